@@ -1,0 +1,1 @@
+from evenhand.budget import Budget

@@ -1,0 +1,1 @@
+"""Instances, shares and results: frozen data with no I/O."""

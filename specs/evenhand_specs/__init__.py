@@ -1,0 +1,1 @@
+"""The built-in specs and studies, as YAML."""
