@@ -1,0 +1,39 @@
+"""Sorted tables of subset sums: one half of a meet in the middle (Horowitz and Sahni)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .machine import Ints, Machine, subroutine
+
+
+class Table(NamedTuple):
+    """The sums of all subsets of some numbers, ascending. Bit i of a subset says that number i is in it."""
+
+    sums: Ints
+    subsets: Ints
+
+
+def empty_table(machine: Machine, numbers: int) -> Table:
+    return Table(machine.zeros(1 << numbers), machine.zeros(1 << numbers))
+
+
+@subroutine
+def tabulate(table: Table, numbers: Ints, start: int, stop: int) -> int:
+    """Fill `table` for `numbers[start:stop]`, and return its size."""
+    sums, subsets = table
+    sums[0] = subsets[0] = 0
+    size = 1
+    for index in range(start, stop):
+        # Merge the table with itself shifted by the number. From the top down, that works in place.
+        number, without, within = numbers[index], size - 1, size - 1
+        while within >= 0:
+            shifted = sums[within] + number
+            keep = sums[without] > shifted
+            source = without if keep else within
+            sums[without + within + 1] = max(sums[without], shifted)
+            subsets[without + within + 1] = subsets[source] + (0 if keep else size)
+            without -= keep
+            within -= 1 - keep
+        size *= 2
+    return size

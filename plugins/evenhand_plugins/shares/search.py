@@ -1,0 +1,23 @@
+"""The `search` solver: the exact share of an additive agent."""
+
+from __future__ import annotations
+
+import attrs
+
+from evenhand import Bounds, Budget, ShareProblem, Solver
+
+from .bounds import is_number_partitioning, partition_numbers
+
+
+@attrs.frozen
+class Search(Solver):
+    """Finds an additive or budget-additive share exactly, or the best bounds that the budget allows."""
+
+    name = "search"
+    priority = 10
+
+    def accepts(self, problem: ShareProblem) -> bool:
+        return is_number_partitioning(problem)
+
+    def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        return partition_numbers(problem, budget, exact=True)
