@@ -1,0 +1,234 @@
+"""The Python functions behind the commands."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import random
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from evenhand.budget import Budget
+from evenhand.documents.located import Place
+from evenhand.documents.typed import Reader, as_list, as_text, as_whole_number
+from evenhand.errors import InputError, blaming, quoted
+from evenhand.model.instance import Instance
+from evenhand.model.result import Result, Share, Shares, Tradeoff
+from evenhand.model.valuation import Valuation
+from evenhand.reading import read_instance
+from evenhand.registry import Registry, with_plugins
+from evenhand.run.audit import audit, load_result
+from evenhand.run.runner import run
+from evenhand.run.shares import ShareBook
+from evenhand.run.tradeoff import trace_tradeoff
+from evenhand.spec import CAPPED_SPEC, DEFAULT_SPEC, Spec, SpecLike, load_spec
+from evenhand.spec.pipeline import MOST_BUNDLES
+from evenhand.steps import Family, Solver
+from evenhand.verifier import check_witnesses
+
+log = logging.getLogger("evenhand")
+
+DEFAULT_TIME_LIMIT = 60.0
+Plugins = Iterable[object] | Registry
+
+
+def allocate(
+    data: object,
+    spec: SpecLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    max_copies: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    jobs: int = 1,
+    witnesses: bool = False,
+    plugins: Plugins = (),
+    **reading: Any,
+) -> Result:
+    """Divide the goods and verify the result.
+
+    `data` and `reading` are as for `read_instance`. `max_copies` is the spec's promised number of copies;
+    without a spec, it asks for the best ratio within that number.
+    """
+    budget, registry = budget_for(time_limit), with_plugins(plugins)
+    pipeline = choose_spec(spec, overrides, max_copies, registry)
+    instance = read_instance(data, plugins=registry, **reading)
+    seed, jobs = _whole("seed", seed), _whole("jobs", jobs, 1)
+    return run(instance, pipeline, budget, registry, seed=seed, jobs=jobs, witnesses=witnesses)
+
+
+def shares(
+    data: object,
+    out_of: int | None = None,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    jobs: int = 1,
+    witnesses: bool = False,
+    plugins: Plugins = (),
+    **reading: Any,
+) -> Shares:
+    """Every agent's share for `out_of` bundles, by default one an agent."""
+    budget, registry = budget_for(time_limit), with_plugins(plugins)
+    chosen: list[Solver] | None = (
+        None if solver == "auto" else [Reader(registry).plugin(Solver, solver, Place())]
+    )
+    instance = read_instance(data, plugins=registry, **reading)
+    bundles = instance.n if out_of is None else _whole("the number of bundles", out_of, 1, MOST_BUNDLES)
+    book = ShareBook(instance, bundles, chosen or "auto", registry, _whole("jobs", jobs, 1))
+    book.close(budget)
+    check_witnesses(instance, book.bounds, bundles)
+    return Shares(
+        bundles, {agent.name: book.named(at, witnesses) for at, agent in enumerate(instance.agents)}
+    )
+
+
+def maximin_share(
+    values: object,
+    bundles: int,
+    *,
+    goods: Iterable[str] | None = None,
+    supply: int | None = None,
+    capacity: int | None = None,
+    solver: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    plugins: Plugins = (),
+) -> Share:
+    """One agent's share, with a partition that reaches its lower bound.
+
+    `values` is a list, whose goods are its indices; a mapping from good to value; or a valuation or a
+    function of a set, together with `goods`.
+    """
+    labels: dict[str, object] = {}
+    if not (isinstance(values, Valuation) or callable(values)):
+        values = dict(values.items() if hasattr(values, "items") else enumerate(as_list(values)))
+        labels = {as_text(label): label for label in values}
+    reading: dict[str, Any] = {
+        "goods": list(labels) if goods is None and isinstance(values, dict) else goods and list(goods),
+        "supply": supply,
+        "capacity": capacity,
+    }
+    found = shares(
+        {"you": values},
+        bundles,
+        solver=solver,
+        time_limit=time_limit,
+        witnesses=True,
+        plugins=plugins,
+        **reading,
+    )
+    share = found.agents["you"]
+    return attrs.evolve(
+        share, partition=[[labels.get(good, good) for good in bundle] for bundle in share.partition or []]
+    )
+
+
+def tradeoff(
+    data: object,
+    max_copies: int | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    jobs: int = 1,
+    plugins: Plugins = (),
+    **reading: Any,
+) -> Tradeoff:
+    """The best worst ratio with 0, 1, 2, ... copies. `overrides` apply to the spec `best-ratio`."""
+    budget, registry = budget_for(time_limit), with_plugins(plugins)
+    spec = load_spec(CAPPED_SPEC, overrides, plugins=registry)
+    most = None if max_copies is None else _whole("the number of copies", max_copies, 0)
+    instance = read_instance(data, plugins=registry, **reading)
+    return trace_tradeoff(
+        instance, spec, most, budget, registry, _whole("seed", seed), _whole("jobs", jobs, 1)
+    )
+
+
+def verify(
+    data: object,
+    result: Result | str | os.PathLike[str] | Mapping[str, Any],
+    spec: SpecLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    jobs: int = 1,
+    plugins: Plugins = (),
+    **reading: Any,
+) -> Result:
+    """Work a result out afresh, against its own promise or that of `spec`.
+
+    The instance is read with the options that the result records, unless `reading` gives others.
+    """
+    budget, registry = budget_for(time_limit), with_plugins(plugins)
+    claimed = result if isinstance(result, Result) else load_result(result)
+    if overrides and spec is None:
+        raise InputError("overrides need a spec to apply to; name one with --spec")
+    pipeline = None if spec is None else load_spec(spec, overrides, plugins=registry)
+    instance = read_instance(data, plugins=registry, **{**recorded_options(claimed, data), **reading})
+    return audit(instance, claimed, pipeline, budget, registry, _whole("jobs", jobs, 1))
+
+
+def generate(
+    family: str,
+    agents: int,
+    goods: int | None = None,
+    *,
+    seed: int = 0,
+    plugins: Plugins = (),
+    **parameters: Any,
+) -> Mapping[str, Any]:
+    """An instance of a family, as plain data that `allocate` and `read_instance` take."""
+    registry = with_plugins(plugins)
+    generator: Family = Reader(registry).plugin(Family, {"use": family, **parameters}, Place())
+    agents = _whole("the number of agents", agents, 1)
+    goods = None if goods is None else _whole("the number of goods", goods, 1)
+    with blaming(registry.title(generator)):
+        return generator.generate(agents, goods, random.Random(_whole("seed", seed)))
+
+
+def budget_for(time_limit: float | None) -> Budget:
+    if time_limit is not None and (
+        not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0
+    ):
+        raise InputError(f"the time limit is {quoted(time_limit)}; give a number of seconds, 0 or more")
+    return Budget(time_limit)
+
+
+def choose_spec(
+    spec: SpecLike | None, overrides: Mapping[str, Any] | None, max_copies: int | None, registry: Registry
+) -> Spec:
+    """The spec that these arguments ask for, with its warnings given."""
+    overrides = dict(overrides or {})
+    if max_copies is not None:
+        overrides["promise.copies"] = _whole("the number of copies", max_copies, 0)
+    if spec is None:
+        spec = DEFAULT_SPEC if max_copies is None else CAPPED_SPEC
+    pipeline = load_spec(spec, overrides, plugins=registry)
+    for warning in pipeline.warnings():
+        log.warning(warning)
+    return pipeline
+
+
+def recorded_options(result: Result, data: object) -> dict[str, Any]:
+    """The reading options that a result records. A result can never name plugins, and so load code."""
+    options = result.input.get("options", {})
+    if (
+        not isinstance(options, Mapping)
+        or not all(isinstance(key, str) for key in options)
+        or {"plugins", "data"} & set(options)
+    ):
+        raise InputError("the result's input.options are not reading options")
+    return {} if isinstance(data, Instance) else dict(options)
+
+
+def _whole(what: str, value: object, least: int | None = None, most: int | None = None) -> int:
+    with Place(what).naming():
+        number = as_whole_number(value)
+    if (least is not None and number < least) or (most is not None and number > most):
+        raise InputError(
+            f"{what} is {number}; it must be at least {least}" + (f" and at most {most:,}" if most else "")
+        )
+    return number

@@ -1,0 +1,346 @@
+"""Plain data to typed objects and back, by the annotations of attrs classes."""
+
+from __future__ import annotations
+
+import collections.abc
+import enum
+import functools
+import types
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal, TypeVar
+
+import attrs
+import numpy as np
+
+from evenhand import hooks
+from evenhand.documents.located import Place, Text, is_null
+from evenhand.errors import InputError, blaming, quoted, unknown
+from evenhand.model.numbers import derived, exact, exact_text
+from evenhand.model.row import Row
+from evenhand.model.valuation import GoodName
+from evenhand.registry import Registry, installed
+
+T = TypeVar("T")
+
+_SEQUENCES = {
+    list: list,
+    tuple: tuple,
+    set: set,
+    frozenset: frozenset,
+    collections.abc.Sequence: tuple,
+    collections.abc.Iterable: tuple,
+    collections.abc.Collection: tuple,
+    collections.abc.Set: frozenset,
+}
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+@attrs.define
+class Reader:
+    """Reads values into types.
+
+    A class with a `from_document(value, place, reader)` method reads itself. `goods` holds the names that a
+    `GoodName` may have; while `collecting`, a new name joins them instead of being refused. `trail` lists
+    the specs being read, and `long_numbers` is for stored results.
+    """
+
+    registry: Registry = attrs.field(factory=installed)
+    goods: dict[str, int] = attrs.field(factory=dict)
+    collecting: bool = True
+    trail: tuple[str, ...] = ()
+    long_numbers: bool = False
+
+    def read(self, annotation: Any, value: Any, place: Place) -> Any:
+        place = place.of(value)
+        with place.naming():
+            return self._read(annotation, value, place)
+
+    def build(
+        self,
+        cls: type[T],
+        fields: Mapping[Any, Any],
+        place: Place,
+        what: str = "key",
+        besides: Iterable[str] = (),
+    ) -> T:
+        """An instance of an attrs class from a mapping of its fields. `besides` are keys read elsewhere."""
+        known = parameters(cls)
+        arguments = {}
+        for key, value in fields.items():
+            if key not in known:
+                raise place.into(key).error(unknown(what, key, [*known, *besides]))
+            arguments[str(key)] = self.read(known[key].type, value, place.into(key))
+        for name, field in known.items():
+            if field.default is attrs.NOTHING and name not in arguments:
+                raise place.error(f"the {what} {quoted(name)} is missing")
+        with place.naming(), blaming(f"the class {cls.__name__}"):
+            try:
+                return cls(**arguments)
+            except ValueError as refusal:  # what attrs validators raise
+                raise InputError(str(refusal.args[0] if refusal.args else refusal)) from refusal
+
+    def plugin(self, kind: type[T] | Any, value: Any, place: Place) -> T:
+        """A plugin from its name, or from `{use: NAME, PARAMETER: VALUE}`."""
+        fields = dict(value) if isinstance(value, Mapping) else {"use": value}
+        name = fields.pop("use", None)
+        if not isinstance(name, str) or is_null(name):
+            raise place.error(f"a {hooks.KINDS[kind][0]} is a name, or a mapping such as {{use: NAME, ...}}")
+        with place.of(name).naming():
+            cls: type[T] = self.registry.find(kind, name)
+        return self.build(cls, fields, place, f"{name} parameter")
+
+    def _read(self, annotation: Any, value: Any, place: Place) -> Any:
+        origin, arguments = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
+        if origin is Fraction and self.long_numbers:
+            return derived(value)
+        if origin in _SCALARS:
+            return _SCALARS[origin](value)
+        if origin is GoodName:
+            return self._good(value)
+        if origin in (typing.Union, types.UnionType):
+            return self._union(arguments, value, place)
+        if origin is Literal:
+            return _choice({str(choice): choice for choice in arguments}, value)
+        if origin in _SEQUENCES:
+            return _SEQUENCES[origin](self._items(origin, arguments, value, place))
+        if origin in (dict, Mapping):
+            return self._mapping(*(arguments or (str, Any)), value=value, place=place)
+        if origin is Row:
+            return self._row(value, place)
+        if isinstance(origin, type) and origin not in (object, Any):
+            return self._object(origin, value, place)
+        return untyped(value)
+
+    def _object(self, cls: type, value: Any, place: Place) -> Any:
+        if isinstance(value, cls):
+            return value
+        if cls in hooks.KINDS:
+            return self.plugin(cls, value, place)
+        if hasattr(cls, "from_document"):
+            return cls.from_document(value, place, self)
+        if issubclass(cls, enum.Enum):
+            return _choice({str(member.value): member for member in cls}, value)
+        if attrs.has(cls):
+            return self.build(cls, as_mapping(value), place)
+        return untyped(value)
+
+    def _union(self, options: tuple[Any, ...], value: Any, place: Place) -> Any:
+        if type(None) in options and is_null(value):
+            return None
+        options = tuple(option for option in options if option is not type(None))
+        if Fraction in options or (int in options and float in options):
+            options = (Fraction, *(option for option in options if option not in (int, float, Decimal)))
+        refusals = []
+        for option in options:
+            try:
+                return self.read(option, value, place)
+            except InputError as refusal:
+                refusals.append(refusal)
+        # The option of the same shape as the value gives the most telling complaint.
+        raise next((refusal for refusal in refusals if "expected" not in str(refusal)), refusals[0])
+
+    def _items(self, origin: Any, arguments: tuple[Any, ...], value: Any, place: Place) -> list[Any]:
+        items = as_list(value)
+        if (
+            arguments[:1] in ((str,), (Any,))
+            and origin is not tuple
+            and all(type(item) is str for item in items)
+        ):
+            return items
+        if origin is tuple and arguments and arguments[-1] is not ...:
+            if len(items) != len(arguments):
+                raise InputError(f"expected a list of {len(arguments)} items, not {len(items)}")
+            kinds = list(arguments)
+        else:
+            kinds = [arguments[0] if arguments else Any] * len(items)
+        return [
+            self.read(kind, item, place.into(at))
+            for at, (kind, item) in enumerate(zip(kinds, items, strict=True))
+        ]
+
+    def _mapping(self, key_type: Any, value_type: Any, *, value: Any, place: Place) -> dict[Any, Any]:
+        found = {}
+        for key, item in as_mapping(value).items():
+            inner = place.into(key)
+            name = self.read(key_type, key, inner)
+            if name in found:
+                raise inner.error(f"the key {quoted(key)} is repeated; keep one of them")
+            found[name] = self.read(value_type, item, inner)
+        return found
+
+    def _good(self, value: Any) -> str:
+        name = as_text(value)
+        if name not in self.goods:
+            if not self.collecting:
+                raise InputError(unknown("good", name, self.goods))
+            self.goods[name] = len(self.goods)
+        return name
+
+    def _row(self, value: Any, place: Place) -> Row:
+        if isinstance(value, Row):
+            if value.positions is not self.goods and value.positions != self.goods:
+                for good in value:
+                    self._good(good)
+            return value
+        values: dict[str, int | Fraction] = {}
+        for key, item in as_mapping(value).items():
+            try:
+                good = self._good(key)
+                if good in values:
+                    raise InputError(f"the good {quoted(good)} is repeated; keep one of them")
+                values[good] = _value(item)
+            except InputError as error:
+                raise place.into(key).error(str(error)) from error
+        row = Row.of(values)
+        return row if self.collecting else row.over(self.goods)
+
+
+def _value(item: Any) -> int | Fraction:
+    if type(item) is int and 0 <= item < 2**63:
+        return item
+    number = Fraction(0) if is_null(item) else as_number(item)
+    if number < 0:
+        raise InputError(f"the value {exact_text(number)} is negative; values must be 0 or more")
+    return number
+
+
+def parameters(cls: type) -> dict[str, attrs.Attribute[Any]]:
+    """A class's keys in YAML, with their annotations resolved. A class without attrs has none."""
+    return _parameters(cls)
+
+
+@functools.cache
+def _parameters(cls: Any) -> dict[str, attrs.Attribute[Any]]:
+    if not attrs.has(cls):
+        return {}
+    with blaming(f"the class {cls.__name__}"):
+        attrs.resolve_types(cls)
+    return {field.alias: field for field in attrs.fields(cls) if field.init}
+
+
+def by_name(annotation: Any, document: object) -> Any:
+    """A field whose default is written as in YAML, such as the name of a built-in step or spec."""
+    return attrs.field(factory=lambda: Reader().read(annotation, document, Place()))
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, int | float | Decimal | np.number):
+        return str(value)
+    raise InputError(f"expected text, not {_shape(value)}")
+
+
+def as_number(value: Any) -> Fraction:
+    if isinstance(value, Mapping | list | tuple) or is_null(value):
+        raise InputError(f"expected a number, not {_shape(value)}")
+    return exact(value)
+
+
+def as_whole_number(value: Any) -> int:
+    number = as_number(value)
+    if number.denominator != 1 or isinstance(value, bool):
+        raise InputError(f"{quoted(value)} is not a whole number")
+    return number.numerator
+
+
+def as_mapping(value: Any) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected a mapping such as {{key: value}}, not {_shape(value)}")
+    return value
+
+
+def as_list(value: Any) -> list[Any]:
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    if not isinstance(value, list | tuple | range | np.ndarray):
+        raise InputError(f"expected a list such as [a, b], not {_shape(value)}")
+    return list(value)
+
+
+def _as_truth(value: Any) -> bool:
+    return value if isinstance(value, bool) else bool(_choice(_TRUTH, as_text(value).lower()))
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(as_number(value))
+    except OverflowError as error:
+        raise InputError(f"{quoted(value)} is too large") from error
+
+
+def _choice(choices: Mapping[str, T], value: Any) -> T:
+    if as_text(value) not in choices:
+        raise InputError(unknown("choice", value, choices))
+    return choices[as_text(value)]
+
+
+def _shape(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "a mapping"
+    return "a list" if isinstance(value, list | tuple) else "nothing" if is_null(value) else quoted(value)
+
+
+_SCALARS: dict[Any, Callable[[Any], Any]] = {
+    str: as_text,
+    int: as_whole_number,
+    bool: _as_truth,
+    float: _as_float,
+    Fraction: as_number,
+    Decimal: lambda value: Decimal(as_number(value).numerator) / as_number(value).denominator,
+}
+
+
+def untyped(value: Any) -> Any:
+    """A value for which no type is declared: null, true, false, a number where it reads as one, or text."""
+    if isinstance(value, Row):
+        return value
+    if isinstance(value, Mapping):
+        return {
+            str.__str__(key) if isinstance(key, str) else key: untyped(item) for key, item in value.items()
+        }
+    if isinstance(value, list):
+        return [untyped(item) for item in value]
+    if isinstance(value, Decimal):
+        return exact(value)
+    if not isinstance(value, Text):
+        return value
+    if is_null(value):
+        return None
+    if value.bare and value in ("true", "false"):
+        return value == "true"
+    try:
+        number = exact(value) if value.bare and not (value[0] == "0" and value[1:2].isdigit()) else None
+    except InputError:
+        number = None
+    return as_text(value) if number is None else number.numerator if number.denominator == 1 else number
+
+
+def plain(value: Any) -> Any:
+    """An object as data that JSON and YAML can hold, and that `Reader` reads back."""
+    if value is None or isinstance(value, bool | int | float):
+        return value
+    if isinstance(value, str):
+        return as_text(value)
+    if isinstance(value, Fraction | Decimal | np.number):
+        number = Fraction(value) if isinstance(value, Fraction) else exact(value)
+        return number.numerator if number.denominator == 1 else exact_text(number)
+    if isinstance(value, enum.Enum):
+        return value.value
+    if hasattr(value, "to_document"):
+        return value.to_document()
+    if isinstance(value, Mapping):
+        return {as_text(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | frozenset | range | np.ndarray):
+        return [plain(item) for item in as_list(value)]
+    fields = plain_fields(value)
+    if hooks.kind_of(type(value)):
+        return {"use": value.name, **fields} if fields else value.name
+    return fields if attrs.has(type(value)) else type(value).__name__
+
+
+def plain_fields(value: object) -> dict[str, Any]:
+    return {key: plain(getattr(value, field.name)) for key, field in parameters(type(value)).items()}

@@ -1,0 +1,70 @@
+"""The hooks. Each returns a list of classes, and does nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pluggy
+
+from evenhand.model.valuation import Valuation
+from evenhand.steps import Family, Finisher, Format, Improver, Reduction, Solver, Transform
+
+hookspec = pluggy.HookspecMarker("evenhand")
+hookimpl = pluggy.HookimplMarker("evenhand")
+
+KINDS: dict[type, tuple[str, str]] = {
+    Valuation: ("valuation", "evenhand_valuations"),
+    Solver: ("solver", "evenhand_solvers"),
+    Transform: ("transform", "evenhand_transforms"),
+    Reduction: ("reduction", "evenhand_reductions"),
+    Finisher: ("finisher", "evenhand_finishers"),
+    Improver: ("improver", "evenhand_improvers"),
+    Format: ("format", "evenhand_formats"),
+    Family: ("family", "evenhand_families"),
+}
+"""For each base class, its word in messages and its hook."""
+
+
+def kind_of(plugin: type) -> type | None:
+    """The base class in `KINDS` that a class derives from."""
+    return next((base for base in KINDS if issubclass(plugin, base)), None)
+
+
+@hookspec
+def evenhand_valuations() -> Iterable[type[Valuation]] | None:
+    """Valuation classes."""
+
+
+@hookspec
+def evenhand_solvers() -> Iterable[type[Solver]] | None:
+    """Solvers for the maximin share."""
+
+
+@hookspec
+def evenhand_transforms() -> Iterable[type[Transform]] | None:
+    """Transforms of the instance."""
+
+
+@hookspec
+def evenhand_reductions() -> Iterable[type[Reduction]] | None:
+    """Reduction rules."""
+
+
+@hookspec
+def evenhand_finishers() -> Iterable[type[Finisher]] | None:
+    """Finishing algorithms."""
+
+
+@hookspec
+def evenhand_improvers() -> Iterable[type[Improver]] | None:
+    """Improvers of a whole allocation."""
+
+
+@hookspec
+def evenhand_formats() -> Iterable[type[Format]] | None:
+    """File readers."""
+
+
+@hookspec
+def evenhand_families() -> Iterable[type[Family]] | None:
+    """Instance generators."""

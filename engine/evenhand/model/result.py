@@ -1,0 +1,187 @@
+"""What a run returns, in the user's names, and its stored form."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, Literal
+
+import attrs
+
+from evenhand.model.numbers import exact_text
+from evenhand.model.promise import Promise
+
+Status = Literal["proven", "unproven", "broken"]
+
+RESULT_FORMAT = "evenhand.result/1"
+SHARES_FORMAT = "evenhand.shares/1"
+TRADEOFF_FORMAT = "evenhand.tradeoff/1"
+
+
+def _stored(value: Any) -> Any:
+    """Exact numbers become text. A field that is `None` by default is left out while it is."""
+    if isinstance(value, Fraction):
+        return exact_text(value)
+    if isinstance(value, Promise):
+        return {key: _stored(item) for key, item in attrs.asdict(value).items()}
+    if attrs.has(type(value)):
+        fields = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
+        return {field.name: _stored(item) for field, item in fields if not (item is None is field.default)}
+    if isinstance(value, dict):
+        return {key: _stored(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(value) if value and isinstance(value[0], str) else [_stored(item) for item in value]
+    return value
+
+
+@attrs.frozen
+class Share:
+    """`lower <= share <= upper`. Every bundle of `partition` is worth at least `lower`."""
+
+    lower: Fraction
+    upper: Fraction
+    solver: str = ""
+    partition: list[list[Any]] | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.lower == self.upper
+
+
+@attrs.frozen
+class AgentResult:
+    name: str
+    bundle: list[str]
+    value: Fraction
+    share: Share
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """Value over the share's upper bound, unless that is 0."""
+        return self.value / self.share.upper if self.share.upper else None
+
+
+@attrs.frozen
+class Copies:
+    """`goods` has each copied good with its copies. No allocation that meets the promise's alpha has fewer
+    copies than `lower_bound`, or costs less than `cost_lower_bound`."""
+
+    total: int
+    per_good: int
+    goods: dict[str, int]
+    cost: Fraction
+    lower_bound: int | None = None
+    cost_lower_bound: Fraction | None = None
+
+
+@attrs.frozen
+class Property:
+    """Whether a fairness property holds; `None` if that could not be decided in the time.
+
+    Where it fails, it fails for `agent`, towards `other` if it is about envy.
+    """
+
+    holds: bool | None
+    agent: str | None = None
+    other: str | None = None
+
+
+@attrs.frozen
+class Fairness:
+    proportional: Property
+    envy_free: Property
+    ef1: Property
+    efx: Property
+
+
+@attrs.frozen
+class Change:
+    """The goods that a step gave an agent, and those that it took from her."""
+
+    agent: str
+    goods: list[str]
+    taken: list[str] | None = None
+
+
+@attrs.frozen
+class Event:
+    """One thing that a step did. `case` names the branch that applied, such as `R2` or `duplication`."""
+
+    step: str
+    kind: str = ""
+    case: str = ""
+    why: str = ""
+    awards: list[Change] = attrs.field(factory=list)
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """A verified allocation.
+
+    `problems` says why the status is not `proven`. `ratio_bound`, where known, is a worst ratio that no
+    allocation within the promised copies exceeds.
+    """
+
+    spec: str
+    status: Status
+    ratio: Fraction
+    out_of: int
+    promise: Promise
+    copies: Copies
+    agents: list[AgentResult]
+    unallocated: list[str]
+    ratio_bound: Fraction | None = None
+    fairness: Fairness | None = None
+    problems: list[str] = attrs.field(factory=list)
+    notes: list[str] = attrs.field(factory=list)
+    trace: list[Event] = attrs.field(factory=list, repr=False)
+    pipeline: dict[str, Any] = attrs.field(factory=dict, repr=False)
+    input: dict[str, Any] = attrs.field(factory=dict, repr=False)
+
+    @property
+    def bundles(self) -> dict[str, list[str]]:
+        return {agent.name: agent.bundle for agent in self.agents}
+
+    @property
+    def values(self) -> dict[str, Fraction]:
+        return {agent.name: agent.value for agent in self.agents}
+
+    @property
+    def shares(self) -> dict[str, Share]:
+        return {agent.name: agent.share for agent in self.agents}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The stored form, ready for JSON."""
+        return {"format": RESULT_FORMAT, **_stored(self)}
+
+
+@attrs.frozen
+class Shares:
+    """Every agent's share for `out_of` bundles."""
+
+    out_of: int
+    agents: dict[str, Share]
+
+    def to_dict(self) -> dict[str, Any]:
+        agents = [{"name": name, "share": _stored(share)} for name, share in self.agents.items()]
+        return {"format": SHARES_FORMAT, "out_of": self.out_of, "agents": agents}
+
+
+@attrs.frozen
+class Point:
+    """The best worst ratio found with at most `copies` copies, and the `goods` to copy for it."""
+
+    copies: int
+    ratio: Fraction
+    optimal: bool
+    goods: dict[str, int]
+
+
+@attrs.frozen
+class Tradeoff:
+    """What each further copy is worth. `note` says why the points end where they do."""
+
+    points: list[Point]
+    note: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": TRADEOFF_FORMAT, **_stored(self)}

@@ -1,0 +1,190 @@
+"""Finding plugins, and looking them up by name."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import importlib.metadata
+import importlib.util
+import inspect
+import logging
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+import pluggy
+
+from evenhand import hooks
+from evenhand.errors import InputError, PluginError, blaming, listed, quoted, unknown
+
+log = logging.getLogger("evenhand")
+T = TypeVar("T")
+
+
+@attrs.frozen
+class Provider:
+    """An installed distribution with its version, or a plugin file with a digest of its text."""
+
+    name: str
+    version: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.version}".strip()
+
+
+@attrs.frozen
+class Entry:
+    plugin: type[Any]
+    provider: Provider
+
+
+class Registry:
+    """Every plugin class on offer. A name that two providers claim is an error only when it is used."""
+
+    def __init__(self) -> None:
+        self.skipped: list[str] = []
+        self._entries: dict[type, dict[str, list[Entry]]] = {kind: {} for kind in hooks.KINDS}
+
+    def add(self, plugin: object, provider: Provider) -> None:
+        """Add what a module's hooks offer, or one plugin class: all of it, or nothing."""
+        for kind, offered in _offers(plugin):
+            claims = self._entries[kind].setdefault(offered.name, [])
+            if all(claim.plugin is not offered for claim in claims):
+                claims.append(Entry(offered, provider))
+                if len(claims) > 1:
+                    log.warning(_clash(kind, claims))
+
+    def extended(self, plugins: Iterable[object]) -> Registry:
+        """A registry that also has these: paths of Python files, modules with hooks, or plugin classes."""
+        registry = Registry()
+        registry.skipped = list(self.skipped)
+        for kind, named in self._entries.items():
+            registry._entries[kind] = {name: list(claims) for name, claims in named.items()}
+        for plugin in plugins:
+            is_path = isinstance(plugin, str | os.PathLike)
+            with blaming(f"the plugin {plugin if is_path else _name_of(plugin)}"):
+                if isinstance(plugin, str | os.PathLike):
+                    registry.add(*_load_file(Path(plugin)))
+                else:
+                    registry.add(plugin, Provider(_name_of(plugin)))
+        return registry
+
+    def entries(self, kind: type) -> list[Entry]:
+        return [claim for claims in self._entries[kind].values() for claim in claims]
+
+    def find(self, kind: type[T] | Any, name: str) -> type[T]:
+        claims = self._entries[kind].get(name)
+        if claims is None:
+            raise InputError(self._not_found(kind, name))
+        if len(claims) > 1:
+            raise InputError(_clash(kind, claims))
+        return claims[0].plugin
+
+    def title(self, plugin: object) -> str:
+        """How messages name a plugin object: its kind, its name and who provides it."""
+        kind = hooks.kind_of(type(plugin))
+        name = getattr(plugin, "name", type(plugin).__name__)
+        if kind is None:
+            return quoted(name)
+        providers = [entry.provider for entry in self._entries[kind].get(name, [])]
+        return f"the {hooks.KINDS[kind][0]} {quoted(name)}" + (
+            f" from {providers[0].name}" if providers else ""
+        )
+
+    def _not_found(self, kind: type, name: str) -> str:
+        message = unknown(hooks.KINDS[kind][0], name, self._entries[kind])
+        for other, named in self._entries.items():
+            if name in named:
+                message += f" There is a {hooks.KINDS[other][0]} of that name."
+        if self.skipped:
+            message += f" It may be in a plugin that failed to load: {listed(self.skipped)}."
+        return message
+
+
+@functools.cache
+def installed() -> Registry:
+    """The plugins in the entry-point group `evenhand`. One that fails to load is reported and skipped."""
+    registry = Registry()
+    providers: dict[int, Provider] = {}
+    points = list(importlib.metadata.entry_points(group="evenhand"))
+    for point in points:
+        if point.dist is not None and id(point.dist) not in providers:
+            metadata = point.dist.metadata
+            providers[id(point.dist)] = Provider(metadata["Name"], metadata["Version"])
+    for point in sorted(points, key=lambda point: (point.value, point.name)):
+        provider = providers.get(id(point.dist), Provider(point.module))
+        try:
+            registry.add(point.load(), provider)
+        except (Exception, SystemExit) as failure:
+            registry.skipped.append(f"{point.value} from {provider.name}")
+            log.warning(f"Skipped the plugin {registry.skipped[-1]}: {type(failure).__name__}: {failure}")
+    return registry
+
+
+def with_plugins(plugins: Iterable[object] | Registry = ()) -> Registry:
+    """The installed plugins, and these besides."""
+    if isinstance(plugins, Registry):
+        return plugins
+    extra = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    return installed().extended(extra) if extra else installed()
+
+
+def _name_of(plugin: object) -> str:
+    return str(getattr(plugin, "__name__", type(plugin).__name__))
+
+
+def _clash(kind: type, claims: list[Entry]) -> str:
+    providers = listed(f"{claim.provider.name} ({claim.plugin.__module__})" for claim in claims)
+    name = quoted(claims[0].plugin.name)
+    return f"the {hooks.KINDS[kind][0]} {name} is provided by both {providers}; rename or remove one"
+
+
+def _offers(plugin: object) -> list[tuple[type, type[Any]]]:
+    offers: list[tuple[type, type[Any]]]
+    if isinstance(plugin, type) and (own_kind := hooks.kind_of(plugin)):
+        offers = [(own_kind, plugin)]
+    else:
+        manager = pluggy.PluginManager("evenhand")
+        manager.add_hookspecs(hooks)
+        manager.register(plugin)
+        manager.check_pending()
+        offers = [
+            (kind, offered)
+            for kind, (_, hook) in hooks.KINDS.items()
+            for classes in getattr(manager.hook, hook)()
+            for offered in classes
+        ]
+    for kind, offered in offers:
+        if not (isinstance(offered, type) and issubclass(offered, kind)):
+            raise TypeError(f"{hooks.KINDS[kind][1]} must return subclasses of evenhand.{kind.__name__}")
+        if not isinstance(getattr(offered, "name", None), str):
+            raise TypeError(f'{offered.__name__} needs a line such as: name = "mine"')
+        if inspect.isabstract(offered):
+            raise TypeError(
+                f"{offered.__name__} lacks {listed(sorted(vars(offered)['__abstractmethods__']))}"
+            )
+    return offers
+
+
+def _load_file(path: Path) -> tuple[object, Provider]:
+    try:
+        text = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the plugin: {error.strerror}") from error
+    digest = hashlib.sha256(text).hexdigest()[:12]
+    name = f"evenhand_plugin_file_{digest}"
+    if name not in sys.modules:
+        module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None, origin=str(path)))
+        module.__file__ = str(path)
+        sys.modules[name] = module  # attrs and pickle look a class's module up by name
+        try:
+            exec(compile(text, path, "exec", dont_inherit=True), module.__dict__)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    if not _offers(sys.modules[name]):
+        raise PluginError(f"the plugin {path} offers nothing; mark a hook with @evenhand.hookimpl")
+    return sys.modules[name], Provider(path.name, digest)

@@ -1,0 +1,1 @@
+"""Running a pipeline: shares, steps, the trace and the time limit."""

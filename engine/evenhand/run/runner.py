@@ -1,0 +1,204 @@
+"""A whole run: tighten the shares only as far as the proof needs, allocate, verify."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
+
+from evenhand.budget import Budget
+from evenhand.documents.typed import plain
+from evenhand.errors import PluginError, counted, listed, quoted
+from evenhand.fairness import assess
+from evenhand.model.instance import Instance
+from evenhand.model.promise import Promise
+from evenhand.model.result import AgentResult, Copies, Result
+from evenhand.registry import Registry
+from evenhand.run.digest import digest
+from evenhand.run.shares import GROWTH, ShareBook
+from evenhand.run.steps import Attempt, Runner
+from evenhand.spec import Spec
+from evenhand.state import State
+from evenhand.verifier import Verdict, check_witnesses, judge
+
+_SHARES_TIME = 0.75
+"""The part of the time limit that may go into shares. The rest is kept for allocating."""
+
+_FIRST_ATTEMPT_STEPS = 2_000_000
+_STEPS_A_CELL = 2
+_RANK = {"proven": 0, "unproven": 1, "broken": 2}
+
+
+def share_book(instance: Instance, spec: Spec, registry: Registry, jobs: int = 1) -> ShareBook:
+    """An empty book for the shares that a spec aims at."""
+    return ShareBook(instance, spec.bundles_for(instance.n, instance.m), spec.shares, registry, jobs)
+
+
+def initial_state(
+    book: ShareBook,
+    promise: Promise,
+    budget: Budget,
+    registry: Registry,
+    seed: int = 0,
+    *,
+    upper: bool = True,
+) -> State:
+    """The state that a run begins with. Agents whose target is 0 need nothing, and do not wait."""
+    instance, shares = book.instance, tuple(book.bounds)
+    targets = tuple(promise.alpha * (share.upper if upper else share.lower) for share in shares)
+    waiting = [agent for agent, target in enumerate(targets) if target]
+    goods = range(len(instance.goods))
+    return State(instance, waiting, goods, shares, targets, promise, budget, seed, Runner(registry).nested)
+
+
+def run(
+    instance: Instance,
+    spec: Spec,
+    budget: Budget,
+    registry: Registry,
+    *,
+    seed: int = 0,
+    jobs: int = 1,
+    witnesses: bool = False,
+    book: ShareBook | None = None,
+) -> Result:
+    """Run a spec. Pass a `book` for the same instance and `out_of` to reuse its shares."""
+    spec.require_fit(instance)
+    promise = spec.promise_for(instance)
+    job = _Run(spec, promise, book or share_book(instance, spec, registry, jobs), registry, seed)
+    job.work(budget)
+    return job.result(budget, witnesses)
+
+
+@attrs.define
+class _Run:
+    spec: Spec
+    promise: Promise
+    book: ShareBook
+    registry: Registry
+    seed: int
+    attempts: list[Attempt] = attrs.field(factory=list)
+    best: tuple[Attempt, Verdict] = attrs.field(init=False)
+
+    def work(self, budget: Budget) -> None:
+        """Aim at the shares' upper bounds after each round, and at the lower ones if nothing else is left."""
+        instance, searching = self.book.instance, budget.part(time=_SHARES_TIME)
+        steps = _FIRST_ATTEMPT_STEPS + _STEPS_A_CELL * instance.n * len(instance.goods)
+        for _ in self.book.rounds(searching):
+            if self.attempts and self._choose():
+                return
+            if self.book.closed:
+                self._attempt(budget)
+            elif self.book.settled or searching.exhausted:
+                self._attempt(budget.part(time=0.5))
+            else:
+                self._attempt(searching.part(steps))
+            if self._choose():
+                return
+            steps *= GROWTH
+        if not self.book.closed and self.best[1].status != "proven":
+            self._attempt(budget, upper=False)
+            self._choose()
+
+    def result(self, budget: Budget, witnesses: bool) -> Result:
+        instance, (attempt, verdict) = self.book.instance, self.best
+        check_witnesses(instance, self.book.bounds, self.book.bundles)
+        names = instance.good_names
+        agents = [
+            AgentResult(agent.name, [names[good] for good in bundle], value, self.book.named(at, witnesses))
+            for at, (agent, bundle, value) in enumerate(
+                zip(instance.agents, attempt.bundles, verdict.values, strict=True)
+            )
+        ]
+        return Result(
+            spec=self.spec.name,
+            status=verdict.status,
+            ratio=verdict.ratio,
+            out_of=self.book.bundles,
+            promise=attrs.evolve(self.promise, alpha=verdict.ratio) if self._seeks_ratio else self.promise,
+            copies=self._bounded(verdict),
+            agents=agents,
+            unallocated=verdict.unallocated,
+            ratio_bound=self._ratio_bound(),
+            fairness=assess(instance, attempt.bundles, verdict.values, budget.part(time=0.5)),
+            problems=verdict.problems,
+            notes=list(filter(None, [attempt.outcome.note, zero_share_note(instance, self.book)])),
+            trace=attempt.events,
+            pipeline=self.spec.to_document(),
+            input={"digest": digest(instance), "options": plain(instance.reading)},
+        )
+
+    @property
+    def _seeks_ratio(self) -> bool:
+        return self.spec.alpha == "auto"
+
+    def _attempt(self, budget: Budget, upper: bool = True) -> None:
+        state = initial_state(self.book, self.promise, budget, self.registry, self.seed, upper=upper)
+        self.attempts.append(Runner(self.registry).attempt(self.spec, state))
+
+    def _choose(self) -> bool:
+        """Judge every attempt by the shares as they now stand. True if tighter shares could gain nothing."""
+        promise = attrs.evolve(self.promise, alpha=Fraction(0)) if self._seeks_ratio else self.promise
+        judged = [
+            (each, judge(self.book.instance, each.bundles, self.book.bounds, promise))
+            for each in self.attempts
+        ]
+        self.best = min(reversed(judged), key=lambda pair: self._demerit(pair[1]))
+        verdict = self.best[1]
+        if verdict.status != "proven":
+            return False
+        if self._seeks_ratio:
+            return verdict.ratio >= 1 or verdict.ratio == self._ratio_bound()
+        least_cost = self._bounded(verdict).cost_lower_bound
+        return least_cost is None or verdict.copies.cost == least_cost
+
+    def _demerit(self, verdict: Verdict) -> tuple[int | Fraction, ...]:
+        spent = verdict.copies.cost, verdict.copies.total
+        shortfall = (
+            -verdict.ratio if self._seeks_ratio else max(Fraction(0), self.promise.alpha - verdict.ratio)
+        )
+        if verdict.status == "unproven":
+            return _RANK[verdict.status], *spent, shortfall
+        return _RANK[verdict.status], shortfall, *spent
+
+    def _bounded(self, verdict: Verdict) -> Copies:
+        """The copies with the finisher's best lower bounds, which an allocation that beats them disproves."""
+        outcomes = [attempt.outcome for attempt in self.attempts]
+        copies = attrs.evolve(
+            verdict.copies,
+            lower_bound=max(
+                (each.copies_bound for each in outcomes if each.copies_bound is not None), default=None
+            ),
+            cost_lower_bound=max(
+                (each.cost_bound for each in outcomes if each.cost_bound is not None), default=None
+            ),
+        )
+        beaten = (copies.lower_bound or 0) > copies.total or (copies.cost_lower_bound or 0) > copies.cost
+        if beaten and verdict.status == "proven":
+            raise PluginError(
+                f"{self.registry.title(self.spec.finish)} stated a lower bound that its result beats"
+            )
+        return copies
+
+    def _ratio_bound(self) -> Fraction | None:
+        bounds = [attempt.outcome.ratio_bound for attempt in self.attempts]
+        return min((bound for bound in bounds if bound is not None), default=None)
+
+
+def zero_share_note(instance: Instance, book: ShareBook) -> str:
+    """Why some shares are 0, since that surprises people."""
+    names: Sequence[str] = [
+        quoted(who.name) for who, share in zip(instance.agents, book.bounds, strict=True) if not share.upper
+    ]
+    if instance.m < book.bundles:
+        return (
+            f"Every share is 0, since {counted(instance.m, 'good')} cannot fill {book.bundles:,} bundles. "
+            "If the goods come in numbers, give their supplies: a supply row, or --supply N."
+        )
+    if names:
+        return (
+            f"The share is 0 for {listed(names, most=4)}: "
+            f"too few goods matter to them to fill {book.bundles:,} bundles."
+        )
+    return ""

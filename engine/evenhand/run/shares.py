@@ -1,0 +1,252 @@
+"""Every agent's share, tightened in rounds so that the time easy agents leave goes to the hard ones."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from evenhand.budget import Budget
+from evenhand.errors import InputError, PluginError, blaming, quoted
+from evenhand.model.instance import Instance
+from evenhand.model.numbers import exact, exact_text
+from evenhand.model.oracle import Oracle
+from evenhand.model.result import Share
+from evenhand.model.row import Indices
+from evenhand.model.share import Bounds, Partition, ShareProblem
+from evenhand.registry import Registry
+from evenhand.steps import Solver
+
+progress = logging.getLogger("evenhand.progress")
+
+_FIRST_ROUND_STEPS = 2_000_000
+_FIRST_STEPS_AN_AGENT = (2_000, 200_000)
+GROWTH = 8
+"""How many times more steps each round has than the one before."""
+
+
+@attrs.define(eq=False)
+class _Task:
+    """One problem, for all the agents whose rows are the same up to the order of the goods."""
+
+    problem: ShareProblem
+    solvers: list[Solver]
+    agents: list[int]
+
+    @property
+    def open(self) -> bool:
+        return bool(self.solvers) and not self.problem.known.closed
+
+
+class ShareBook:
+    """The best known bounds on each agent's share for a number of bundles. They only ever tighten."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        bundles: int,
+        solvers: Literal["auto"] | Sequence[Solver],
+        registry: Registry,
+        jobs: int = 1,
+    ) -> None:
+        self.instance, self.bundles = instance, bundles
+        self._registry, self._jobs = registry, jobs
+        self._supply = instance.supply(bundles)
+        self._named_supply = dict(zip(instance.good_names, self._supply.tolist(), strict=True))
+        self._even_supply = len(set(self._supply.tolist())) <= 1
+        self._solvers = _by_priority(registry) if solvers == "auto" else list(solvers)
+        nothing = Partition([], np.zeros(bundles + 1, dtype=np.intp))
+        self.bounds = [Bounds(Fraction(0), self._first_upper(oracle), nothing) for oracle in instance.oracles]
+        tasks: dict[Hashable, _Task] = {}
+        for agent in range(instance.n):
+            likeness = self._likeness(agent)
+            if likeness in tasks:
+                tasks[likeness].agents.append(agent)
+            else:
+                tasks[likeness] = self._task(agent)
+        self._tasks = list(tasks.values())
+        for task in self._tasks:
+            self._publish(task)
+        least, most = _FIRST_STEPS_AN_AGENT
+        self._steps = min(max(_FIRST_ROUND_STEPS // len(tasks), least), most)
+
+    @property
+    def closed(self) -> bool:
+        return all(task.problem.known.closed for task in self._tasks)
+
+    @property
+    def settled(self) -> bool:
+        """Whether more work is useless: each share is closed, or its solvers have given up."""
+        return not any(task.open for task in self._tasks)
+
+    def rounds(self, budget: Budget) -> Iterator[None]:
+        """Tighten the open shares, pausing after each round. There is always one round, however late."""
+        while True:
+            self._round(budget, self._steps)
+            yield
+            if self.settled or budget.exhausted:
+                return
+
+    def close(self, budget: Budget) -> None:
+        """Work until every share is settled or the budget ends."""
+        while sum(task.open for task in self._tasks) > 1:
+            self._round(budget, self._steps)
+            if budget.exhausted:
+                return
+        self._round(budget, None)
+
+    def offer(self, agent: int, partition: Partition) -> None:
+        """Raise an agent's lower bound by a partition that has been checked."""
+        known = self.bounds[agent]
+        lower = partition.least_value(self.instance.oracles[agent])
+        if known.lower < lower <= known.upper:
+            task = next(task for task in self._tasks if agent in task.agents)
+            partition = self._translated(partition, agent, task.agents[0])
+            task.problem = attrs.evolve(
+                task.problem, known=attrs.evolve(known, lower=lower, partition=partition)
+            )
+            self._publish(task)
+
+    def named(self, agent: int, witnesses: bool) -> Share:
+        """An agent's share as a result shows it."""
+        bounds, names = self.bounds[agent], self.instance.good_names
+        partition = None
+        if witnesses:
+            partition = [
+                [names[good] for good in bundle] for bundle in bounds.partition.completed(self._supply)
+            ]
+        return Share(bounds.lower, bounds.upper, bounds.solver, partition)
+
+    def _first_upper(self, oracle: Oracle) -> Fraction:
+        with blaming(f"the valuation {quoted(oracle.valuation.name)} of agent {quoted(oracle.name)}"):
+            stated = oracle.valuation.share_bound(self.bundles, self._named_supply)
+            return oracle.everything if stated is None else min(exact(stated), oracle.everything)
+
+    def _task(self, agent: int) -> _Task:
+        oracle = self.instance.oracles[agent]
+        problem = ShareProblem(oracle, self._supply, self.bundles, self.bounds[agent], self._given(agent))
+        solvers = []
+        for solver in self._solvers:
+            with blaming(self._registry.title(solver)):
+                if solver.accepts(problem):
+                    solvers.append(solver)
+        if not solvers:
+            names = " or ".join(quoted(solver.name) for solver in self._solvers)
+            raise InputError(
+                f"the solver {names} cannot work out the share of agent {quoted(oracle.name)} "
+                f"({oracle.valuation.name}); the solver auto picks one that can"
+            )
+        known = attrs.evolve(problem.known, solver=solvers[0].name)
+        return _Task(attrs.evolve(problem, known=known), solvers, [agent])
+
+    def _given(self, agent: int) -> Partition | None:
+        """The agent's own partition, if it has enough bundles for this share. Any further ones are dropped."""
+        who = self.instance.agents[agent]
+        if who.partition is None:
+            return None
+        positions, count = self.instance.positions, len(who.partition)
+        bundles = [[positions.get(good, -1) for good in bundle] for bundle in who.partition]
+        if fault := Partition.of(bundles).fault(self.instance.supply(count), count):
+            raise InputError(f"the partition of agent {quoted(who.name)} {fault}")
+        if count < self.bundles:
+            return None
+        if count > self.bundles:
+            bundles.sort(key=self.instance.oracles[agent].value, reverse=True)
+        return Partition.of(bundles[: self.bundles])
+
+    def _likeness(self, agent: int) -> Hashable:
+        oracle = self.instance.oracles[agent]
+        row = oracle.row
+        if row is None or row.integers.dtype == object or self.instance.agents[agent].partition is not None:
+            return agent
+        if self._even_supply:
+            content = np.sort(row.integers).tobytes()
+        else:
+            order = self._order(agent)
+            content = row.integers[order].tobytes() + self._supply[order].tobytes()
+        return hashlib.sha256(content).digest(), row.scale, row.best, row.ceiling, type(oracle.valuation)
+
+    def _order(self, agent: int) -> Indices:
+        row = self.instance.oracles[agent].row
+        assert row is not None
+        return np.lexsort((self._supply, row.integers))
+
+    def _translated(self, partition: Partition, agent: int, twin: int) -> Partition:
+        """One agent's partition in the goods of another with the same values in another order."""
+        if agent == twin:
+            return partition
+        counterpart = np.empty(len(self._supply), dtype=np.intp)
+        counterpart[self._order(agent)] = self._order(twin)
+        return Partition(counterpart[partition.goods], partition.starts)
+
+    def _publish(self, task: _Task) -> None:
+        known = task.problem.known
+        for agent in task.agents:
+            self.bounds[agent] = attrs.evolve(
+                known, partition=self._translated(known.partition, task.agents[0], agent)
+            )
+
+    def _round(self, budget: Budget, steps: int | None) -> None:
+        waiting = [task for task in self._tasks if task.open]
+        for done, task in enumerate(
+            self._each(lambda task: self._tighten(task, budget, steps), waiting, budget)
+        ):
+            self._publish(task)
+            progress.debug("Shares: %d of %d open ones tried", done + 1, len(waiting))
+        self._steps *= GROWTH
+
+    def _each(self, work: Callable[[_Task], _Task], tasks: list[_Task], budget: Budget) -> Iterator[_Task]:
+        if self._jobs == 1 or len(tasks) < 2:
+            yield from map(work, tasks)
+            return
+        with ThreadPoolExecutor(self._jobs) as pool:
+            try:
+                yield from pool.map(work, tasks)
+            except BaseException:
+                budget.cancel()
+                raise
+
+    def _tighten(self, task: _Task, budget: Budget, steps: int | None) -> _Task:
+        """Each solver has its turn once the one before it has given up with steps to spare."""
+        while task.open:
+            solver, part = task.solvers[0], budget.part(steps)
+            with blaming(self._registry.title(solver)):
+                answer = solver.solve(task.problem, part)
+                task.problem = attrs.evolve(task.problem, known=self._joined(task.problem, answer, solver))
+            if part.exhausted:
+                break
+            task.solvers.pop(0)
+        return task
+
+    def _joined(self, problem: ShareProblem, answer: Bounds, solver: Solver) -> Bounds:
+        known = problem.known
+        fault = answer.partition.fault(self._supply, self.bundles)
+        lower = Fraction(0) if fault else answer.partition.least_value(problem.oracle)
+        upper = min(Fraction(answer.upper), known.upper)
+        if fault or lower < answer.lower:
+            fault = (
+                f"a partition that {fault or f'does not reach its lower bound of {exact_text(answer.lower)}'}"
+            )
+        elif max(lower, known.lower) > upper:
+            fault = f"bounds that cross: a split worth {exact_text(max(lower, known.lower))} beats {exact_text(upper)}"
+        if fault:
+            raise PluginError(
+                f"{self._registry.title(solver)} gave agent {quoted(problem.oracle.name)} {fault}"
+            )
+        if lower < known.lower:
+            lower, partition = known.lower, known.partition
+        else:
+            partition = answer.partition
+        decisive = upper < known.upper or (lower == upper and known.upper == problem.oracle.everything)
+        return Bounds(lower, upper, partition, solver.name if decisive else known.solver)
+
+
+def _by_priority(registry: Registry) -> list[Solver]:
+    ranked = [entry.plugin for entry in registry.entries(Solver) if entry.plugin.priority is not None]
+    return [solver() for solver in sorted(ranked, key=lambda solver: (solver.priority, solver.name))]

@@ -1,0 +1,164 @@
+"""One pass through a spec's steps. The runner alone applies what they return, after checking it."""
+
+from __future__ import annotations
+
+import logging
+import operator
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+from evenhand.errors import PluginError, blaming, quoted
+from evenhand.model.instance import Allocation, Instance
+from evenhand.model.result import Event
+from evenhand.registry import Registry
+from evenhand.run import trace
+from evenhand.spec import Spec
+from evenhand.state import Award, Origin, Outcome, State
+from evenhand.steps import Finisher, Improver, Reduction, Step, Transform
+
+progress = logging.getLogger("evenhand.progress")
+
+_FINISHER_TIME = 0.9
+"""The finisher's part of the time left. The rest is kept for improvers and the verifier."""
+
+
+@attrs.frozen
+class Attempt:
+    """An allocation, how it came about, and what the finisher proved about the whole instance."""
+
+    bundles: Allocation
+    events: list[Event]
+    outcome: Outcome
+
+
+@attrs.frozen
+class Runner:
+    registry: Registry
+
+    def attempt(self, spec: Spec, state: State) -> Attempt:
+        outcome = self._serve(spec, attrs.evolve(state, budget=state.budget.part(time=_FINISHER_TIME)))
+        given = {award.agent: tuple(sorted(award.goods)) for award in outcome.awards}
+        bundles = tuple(given.get(agent, ()) for agent in range(state.instance.n))
+        events = [*map(trace.of_transform, spec.transform), *trace.of_awards(state.instance, outcome.awards)]
+        for improver in spec.improve:
+            improved = self._improve(improver, state, bundles)
+            events += trace.of_improver(state.instance, improver, bundles, improved)
+            bundles = improved
+        return Attempt(bundles, events, outcome)
+
+    def nested(self, inner: Spec | Finisher, state: State) -> list[Award]:
+        return list(
+            (self._serve(inner, state) if isinstance(inner, Spec) else self._finish(inner, state)).awards
+        )
+
+    def _serve(self, spec: Spec, state: State, transformed: int = 0) -> Outcome:
+        if not state.n:
+            return Outcome((), *((0, Fraction(0)) if spec.promise.copies == "auto" else ()))
+        if transformed < len(spec.transform):
+            return self._through(spec.transform[transformed], spec, state, transformed)
+        awards: list[Award] = []
+        while state.n and (applied := self._first_applicable(spec.reduce, state)):
+            awards += applied
+            state = state.after(applied)
+        if not state.n:
+            return Outcome(awards)
+        outcome = self._finish(spec.finish, state)
+        # What a finisher proves about a reduced instance says nothing about the whole.
+        return Outcome([*awards, *outcome.awards], note=outcome.note) if awards else outcome
+
+    def _through(self, transform: Transform, spec: Spec, state: State, transformed: int) -> Outcome:
+        with blaming(self.registry.title(transform)):
+            changed, data = transform.forward(state)
+            if changed.agents.tolist() != state.agents.tolist():
+                raise ValueError("a transform must keep the waiting agents as they are")
+        inner = self._serve(spec, changed, transformed + 1)
+        with blaming(self.registry.title(transform)):
+            lifted = self._checked(transform, "transform", transform.backward(data, inner.awards), state)
+            if [award.agent for award in lifted] != [award.agent for award in inner.awards]:
+                raise ValueError("the way back must return one award for each that it was given, in order")
+        awards = [attrs.evolve(old, goods=new.goods) for old, new in zip(inner.awards, lifted, strict=True)]
+        return Outcome(awards, note=inner.note)
+
+    def _first_applicable(self, rules: Sequence[Reduction], state: State) -> list[Award]:
+        for rule in rules:
+            with blaming(self.registry.title(rule)):
+                if awards := self._checked(rule, "reduction", rule.apply(state), state):
+                    return awards
+        return []
+
+    def _finish(self, finisher: Finisher, state: State) -> Outcome:
+        progress.debug("Allocating: %s", finisher.name)
+        with blaming(self.registry.title(finisher)):
+            answer = finisher.finish(state)
+            outcome = answer if isinstance(answer, Outcome) else Outcome(list(answer or ()))
+            return attrs.evolve(outcome, awards=self._checked(finisher, "finisher", outcome.awards, state))
+
+    def _checked(self, step: Step, kind: str, answer: Iterable[Award] | None, state: State) -> list[Award]:
+        awards = list(answer or ())
+        if not awards:
+            return []
+        origin = Origin(step.name, kind)
+        waiting = set(state.agents.tolist())
+        remaining = np.zeros(len(state.instance.goods), dtype=bool)
+        remaining[state.goods] = True
+        checked = []
+        for award in awards:
+            if not isinstance(award, Award):
+                raise self._illegal(step, f"it returned {quoted(award)}, which is no evenhand.Award")
+            agent, goods = operator.index(award.agent), [operator.index(good) for good in award.goods]
+            if agent not in waiting:
+                who = quoted(state.instance.agents[agent].name) if 0 <= agent < state.instance.n else agent
+                raise self._illegal(step, f"agent {who} is not waiting")
+            waiting.remove(agent)
+            self._check_bundle(step, state.instance, agent, goods)
+            if gone := [good for good in goods if not remaining[good]]:
+                raise self._illegal(
+                    step, f"the good {quoted(state.instance.good_names[gone[0]])} is already gone"
+                )
+            checked.append(Award(agent, goods, award.why, award.case, origin=award.origin or origin))
+        return checked
+
+    def _check_bundle(self, step: Step, instance: Instance, agent: int, goods: Sequence[int]) -> None:
+        who = instance.agents[agent]
+        if not all(0 <= good < len(instance.goods) for good in goods):
+            raise self._illegal(step, f"{quoted(who.name)} is given a good that does not exist")
+        if len(set(goods)) < len(goods):
+            raise self._illegal(step, f"{quoted(who.name)} is given one good twice")
+        if who.capacity is not None and len(goods) > who.capacity:
+            raise self._illegal(
+                step, f"{quoted(who.name)} is given more goods than a capacity of {who.capacity}"
+            )
+
+    def _improve(self, improver: Improver, state: State, bundles: Allocation) -> Allocation:
+        progress.debug("Improving: %s", improver.name)
+        instance = state.instance
+        with blaming(self.registry.title(improver)):
+            improved = tuple(
+                tuple(sorted(map(operator.index, bundle))) for bundle in improver.improve(state, bundles)
+            )
+        if len(improved) != instance.n:
+            raise self._illegal(improver, f"it returned {len(improved)} bundles for {instance.n} agents")
+        for agent, bundle in enumerate(improved):
+            self._check_bundle(improver, instance, agent, bundle)
+        if _burden(instance, improved) > _burden(instance, bundles):
+            raise self._illegal(improver, "it added copies")
+        if _worst_served(state, improved) < _worst_served(state, bundles):
+            raise self._illegal(improver, "it left an agent further from her target than any was before")
+        return improved
+
+    def _illegal(self, step: Step, why: str) -> PluginError:
+        return PluginError(f"{self.registry.title(step)} made an illegal award: {why}")
+
+
+def _burden(instance: Instance, bundles: Allocation) -> tuple[Fraction, int]:
+    copies = instance.copies(bundles)
+    return instance.copy_cost(copies), int(copies.sum())
+
+
+def _worst_served(state: State, bundles: Allocation) -> Fraction:
+    oracles = state.instance.oracles
+    parts = (oracles[agent].value(bundles[agent]) / state.targets[agent] for agent in state.agents.tolist())
+    return min(Fraction(1), min(parts, default=Fraction(1)))

@@ -1,0 +1,121 @@
+"""Where specs come from: a built-in name, a file or a mapping, with `extends` and overrides applied."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from evenhand.documents.located import Place, Text, is_null
+from evenhand.documents.parse import parse_yaml
+from evenhand.documents.text import read_document
+from evenhand.errors import quoted, unknown
+
+DEFAULT_SPEC = "fewest-copies"
+CAPPED_SPEC = "best-ratio"
+"""The spec that a limit on the copies implies."""
+
+DEEPEST = 16
+"""Specs that extend or contain each other."""
+
+_LISTS = ("shares", "transform", "reduce", "improve")
+
+
+@functools.cache
+def built_in_names() -> tuple[str, ...]:
+    files = resources.files("evenhand_specs").iterdir()
+    return tuple(sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml")))
+
+
+@functools.cache
+def _built_in(name: str) -> Any:
+    text = resources.files("evenhand_specs").joinpath(f"{name}.yaml").read_text(encoding="utf-8")
+    return parse_yaml(text, f"built-in spec {name}")
+
+
+def flatten(
+    value: Any, place: Place, trail: tuple[str, ...] = ()
+) -> tuple[dict[Any, Any], Place, tuple[str, ...]]:
+    """A spec's keys with all that it extends filled in, its place, and the specs that led to it."""
+    default_name = None
+    if isinstance(value, str | os.PathLike):
+        identity, default_name, value, place = _open(value, place, trail)
+        trail = (*trail, identity)
+    place = place.of(value)
+    if not isinstance(value, Mapping):
+        raise place.error("a spec is a name, a file or a mapping with keys such as alpha, reduce and finish")
+    fields = dict(value)
+    if default_name:
+        fields.setdefault("name", default_name)
+    parent = fields.pop("extends", None)
+    if is_null(parent):
+        return _merged({}, fields), place, trail
+    inherited, _, _ = flatten(parent, place.of(parent), trail)
+    return _merged(inherited, fields), place, trail
+
+
+def overridden(fields: Mapping[Any, Any], overrides: Mapping[str, Any]) -> dict[Any, Any]:
+    """Apply overrides. A dotted key reaches inside: `promise.copies`, `finish.fill`, `reduce.R.k`."""
+    result = dict(fields)
+    for key, value in overrides.items():
+        place = Place(f"--set {key}").of(value)
+        head, *rest = (Text.at(part, place) for part in key.split("."))
+        result = _merged(result, {head: _replaced(result.get(head), rest, value, place)})
+    return result
+
+
+def _open(reference: Any, place: Place, trail: tuple[str, ...]) -> tuple[str, str, Any, Place]:
+    if isinstance(reference, str) and reference in built_in_names():
+        identity, name, document = str(reference), str(reference), _built_in(reference)
+    else:
+        referrer = Path(place.source)
+        path = referrer.parent / reference if os.path.isfile(referrer) else Path(reference)  # noqa: PTH113
+        if not os.path.exists(path) and not path.suffix and len(Path(reference).parts) <= 1:  # noqa: PTH110
+            raise place.error(unknown("spec", reference, built_in_names()))
+        with place.naming():
+            document = read_document(path)
+        identity, name = str(path.resolve()), path.stem
+        place = place if identity in trail else Place(str(path))
+    if identity in trail:
+        raise place.error(f"the spec {quoted(reference)} extends or contains itself")
+    if len(trail) >= DEEPEST:
+        raise place.error(f"specs that extend or contain each other are over the limit of {DEEPEST} levels")
+    return identity, name, document, place
+
+
+def _merged(inherited: Mapping[Any, Any], own: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Own keys replace inherited ones, except that a promise keeps the entries it does not restate."""
+    fields = {key: value for key, value in inherited.items() if key not in own}
+    for key, value in own.items():
+        if key in _LISTS and is_null(value):
+            value = "auto" if key == "shares" else []
+        elif key in _LISTS and not isinstance(value, list | tuple) and (key, value) != ("shares", "auto"):
+            value = [value]
+        elif key == "promise" and is_null(value):
+            value = {}
+        elif key == "promise" and value == "auto":
+            value = {"copies": value, "per_good": value}
+        elif key == "promise" and isinstance(value, Mapping) and isinstance(inherited.get(key), Mapping):
+            value = {**inherited[key], **value}
+        fields[key] = value
+    return fields
+
+
+def _replaced(old: Any, path: list[Text], value: Any, place: Place) -> Any:
+    if not path:
+        return value
+    head, *rest = path
+    if isinstance(old, list | tuple):
+        names = [str(item.get("use") if isinstance(item, Mapping) else item) for item in old]
+        choices = {name: at for at, name in enumerate(names)} | {str(at): at for at in range(len(old))}
+        if head not in choices:
+            raise place.error(unknown("step", head, names))
+        return [
+            _replaced(item, rest, value, place) if at == choices[head] else item
+            for at, item in enumerate(old)
+        ]
+    fields = {} if is_null(old) else dict(old) if isinstance(old, Mapping) else {"use": old}
+    return {**fields, head: _replaced(fields.get(head), rest, value, place)}

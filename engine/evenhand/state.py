@@ -1,0 +1,169 @@
+"""What steps read, and what they return."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.budget import Budget
+from evenhand.model.instance import Instance
+from evenhand.model.promise import Promise
+from evenhand.model.row import Goods, Indices, Integers, Row, indices
+from evenhand.model.share import Bounds
+
+if TYPE_CHECKING:
+    from evenhand.spec import Spec
+    from evenhand.steps import Finisher
+
+
+@attrs.frozen(eq=False)
+class Origin:
+    """One call of one step. The awards that share it were made together."""
+
+    step: str
+    kind: str
+
+
+def _positions(goods: Iterable[int] | Goods) -> tuple[int, ...]:
+    return tuple(goods.tolist() if isinstance(goods, np.ndarray) else goods)
+
+
+@attrs.frozen
+class Award:
+    """A whole bundle for one waiting agent.
+
+    `why` is a phrase for `--explain`. `case` names the branch of the step that applied, for studies to
+    count. The runner fills in `origin`.
+    """
+
+    agent: int
+    goods: tuple[int, ...] = attrs.field(converter=_positions)
+    why: str = ""
+    case: str = ""
+    origin: Origin | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+
+
+@attrs.frozen
+class Outcome:
+    """A finisher's awards, with what it has proven about every allocation of the state it was given.
+
+    The bounds must hold for the true shares, so work them out against the shares' lower bounds:
+    meeting the targets takes at least `copies_bound` copies and costs at least `cost_bound`, and within the
+    promised copies no worst ratio is above `ratio_bound`. `note` is a sentence for the user.
+    """
+
+    awards: Sequence[Award]
+    copies_bound: int | None = None
+    cost_bound: Fraction | None = None
+    ratio_bound: Fraction | None = None
+    note: str = ""
+
+
+class _Table:
+    """The additive agents' integers, one line a good, built once for all the states of a run."""
+
+    def __init__(self, instance: Instance, targets: Sequence[Fraction]) -> None:
+        self.instance, self.targets = instance, targets
+
+    @cached_property
+    def additive(self) -> bool:
+        return all(oracle.additive for oracle in self.instance.oracles)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        rows = [oracle.row for oracle in self.instance.oracles if oracle.additive and oracle.row is not None]
+        if len(rows) < self.instance.n:
+            raise TypeError("this step reads the table of values, so it must declare Need.ADDITIVE")
+        return rows
+
+    @cached_property
+    def values(self) -> Integers:
+        return np.ascontiguousarray(np.stack([row.integers for row in self.rows]).T)
+
+    @cached_property
+    def needed(self) -> Integers:
+        needed = [row.needed(target) for row, target in zip(self.rows, self.targets, strict=True)]
+        return np.array(needed, dtype=np.int64 if max(needed) < 2**62 else object)
+
+
+@attrs.frozen(eq=False)
+class State:
+    """The agents who still wait and the goods that remain, both by position in `instance`.
+
+    `shares` and `targets` have an entry for every agent of the instance. Targets are fixed once, at alpha
+    times the original share. On an ordered instance `goods` runs from the best to the worst.
+    """
+
+    instance: Instance
+    agents: Indices = attrs.field(converter=indices)
+    goods: Indices = attrs.field(converter=indices)
+    shares: Sequence[Bounds]
+    targets: Sequence[Fraction]
+    promise: Promise
+    budget: Budget
+    seed: int
+    _nested: Callable[[Spec | Finisher, State], list[Award]] = attrs.field(repr=False)
+    _table: _Table = attrs.field(default=None, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        table: _Table | None = self._table
+        if table is None or table.instance is not self.instance or table.targets is not self.targets:
+            object.__setattr__(self, "_table", _Table(self.instance, self.targets))
+
+    @property
+    def n(self) -> int:
+        return len(self.agents)
+
+    @property
+    def m(self) -> int:
+        return len(self.goods)
+
+    def at(self, *places: int) -> tuple[int, ...] | None:
+        """The remaining goods at these places, counted from 1 as in the paper. `None` if one is missing."""
+        if not all(1 <= place <= self.m for place in places):
+            return None
+        return tuple(int(self.goods[place - 1]) for place in places)
+
+    def accepts(self, agent: int, goods: Iterable[int] | Goods) -> bool:
+        """Whether these goods reach the agent's target."""
+        return self.instance.oracles[agent].value(goods) >= self.targets[agent]
+
+    def takers(self, goods: Goods | None) -> list[int]:
+        """The waiting agents who accept these goods, in order. Nobody takes `None`."""
+        if goods is None:
+            return []
+        if not self._table.additive:
+            return [agent for agent in self.agents.tolist() if self.accepts(agent, goods)]
+        accepting: NDArray[np.bool_] = self.values(goods).sum(axis=0) >= self.needed
+        takers: list[int] = self.agents[accepting].tolist()
+        return takers
+
+    def values(self, goods: Goods) -> Integers:
+        """For additive steps: a line for each of these goods, with every waiting agent's scaled value."""
+        return self._table.values[indices(goods)].take(self.agents, axis=1)
+
+    @cached_property
+    def needed(self) -> Integers:
+        """For additive steps: the sum of `values` at which each waiting agent accepts."""
+        return self._table.needed[self.agents]
+
+    def after(self, awards: Iterable[Award]) -> State:
+        """The state without the agents and goods of these awards."""
+        waiting = np.ones(self.instance.n, dtype=bool)
+        remaining = np.ones(len(self.instance.goods), dtype=bool)
+        for award in awards:
+            waiting[award.agent] = False
+            remaining[indices(award.goods)] = False
+        return attrs.evolve(
+            self, agents=self.agents[waiting[self.agents]], goods=self.goods[remaining[self.goods]]
+        )
+
+    def run(self, inner: Spec | Finisher) -> list[Award]:
+        """Serve the waiting agents, at these targets, by a finisher or by a spec without its improvers."""
+        return self._nested(inner, self)

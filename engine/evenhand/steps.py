@@ -1,0 +1,135 @@
+"""The kinds of plugin. Each is an attrs class with a `name`, whose fields are its keys in YAML."""
+
+from __future__ import annotations
+
+import enum
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from evenhand.budget import Budget
+from evenhand.model.instance import Allocation, Instance
+from evenhand.model.promise import Promise
+from evenhand.model.share import Bounds, ShareProblem
+from evenhand.state import Award, Outcome, State
+
+if TYPE_CHECKING:
+    from evenhand.reading.source import Source
+
+
+class Need(enum.Enum):
+    """Something without which a step is meaningless. A spec that lacks it is refused before any work."""
+
+    ADDITIVE = "additive values"
+    ORDERED = "an ordered instance"
+    UNIT_SUPPLY = "unit supply"
+    PLAIN_COPIES = "goods that can all be copied at one cost"
+
+
+class Step(ABC):
+    """What transforms, reductions, finishers and improvers share.
+
+    `after` names the reductions that the step's proof wants tried first. A spec without them only warns,
+    since an ablation drops them on purpose.
+    """
+
+    __slots__ = ()
+    name: ClassVar[str]
+    needs: ClassVar[Iterable[Need]] = ()
+    after: ClassVar[Iterable[str]] = ()
+
+
+class Transform(Step):
+    """Changes the instance, and knows the way back. `provides` lists the needs that it fulfils."""
+
+    __slots__ = ()
+    provides: ClassVar[Iterable[Need]] = ()
+
+    @abstractmethod
+    def forward(self, state: State) -> tuple[State, Any]:
+        """The changed state, with the same agents, and the data that `backward` needs."""
+
+    @abstractmethod
+    def backward(self, data: Any, awards: Sequence[Award]) -> Iterable[Award]:
+        """The same awards in the same order, in the goods of the state that `forward` was given."""
+
+
+class Reduction(Step):
+    """Serves a few agents without lowering the share of any who remain."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def apply(self, state: State) -> Iterable[Award]:
+        """The awards of one application, or none if the rule does not apply."""
+
+
+class Finisher(Step):
+    """Serves all who remain.
+
+    The needs of steps and specs among its fields are its own too, unless it sets `skips_unfit` and asks
+    `Spec.fits` itself.
+    """
+
+    __slots__ = ()
+    skips_unfit: ClassVar[bool] = False
+
+    @abstractmethod
+    def finish(self, state: State) -> Iterable[Award] | Outcome:
+        """At most one award a waiting agent. Whoever gets none has an empty bundle."""
+
+    def bound(self, instance: Instance, stated: Promise) -> Promise:
+        """The counts that `auto` stands for in a promise. `stated` holds the spec's other entries."""
+        return stated
+
+
+class Improver(Step):
+    """Changes a whole allocation, adding no copy and leaving the worst served no further from her target."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def improve(self, state: State, bundles: Allocation) -> Iterable[Iterable[int]]:
+        """One bundle for every agent of the instance. `state` is the one that the run began with."""
+
+
+class Solver(ABC):
+    """Bounds one agent's share.
+
+    `auto` runs the solvers that have a `priority` and accept the problem, lowest first, until it is closed.
+    """
+
+    __slots__ = ()
+    name: ClassVar[str]
+    priority: ClassVar[int | None] = None
+
+    def accepts(self, problem: ShareProblem) -> bool:
+        return True
+
+    @abstractmethod
+    def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        """Sound bounds, however small the budget. Calls for different agents may run in threads."""
+
+
+class Format(ABC):
+    """Reads files whose names end in one of `suffixes`. Its fields are reading options."""
+
+    __slots__ = ()
+    name: ClassVar[str]
+    suffixes: ClassVar[Iterable[str]] = ()
+
+    @abstractmethod
+    def read(self, source: Source) -> Mapping[str, Any]:
+        """The instance as plain data, in the shape of an instance's YAML."""
+
+
+class Family(ABC):
+    """Generates instances."""
+
+    __slots__ = ()
+    name: ClassVar[str]
+
+    @abstractmethod
+    def generate(self, agents: int, goods: int | None, rng: random.Random) -> Mapping[str, Any]:
+        """An instance as plain data, in the shape of an instance's YAML. `goods=None` leaves the choice."""

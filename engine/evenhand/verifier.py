@@ -1,0 +1,123 @@
+"""The verifier: what an allocation achieves, worked out from the instance alone.
+
+It shares no code with any step, and believes nothing that a step has said. The one thing it takes on trust
+is a share's upper bound, which is why a result names the solver behind each.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
+
+from evenhand.errors import PluginError, counted, quoted
+from evenhand.model.instance import Allocation, Instance
+from evenhand.model.numbers import exact_text
+from evenhand.model.oracle import Oracle
+from evenhand.model.promise import Promise
+from evenhand.model.result import Copies, Status
+from evenhand.model.share import Bounds
+
+
+@attrs.frozen
+class Verdict:
+    status: Status
+    values: list[Fraction]
+    ratio: Fraction
+    copies: Copies
+    unallocated: list[str]
+    problems: list[str]
+
+
+def judge(instance: Instance, bundles: Allocation, shares: Sequence[Bounds], promise: Promise) -> Verdict:
+    """Hold an allocation to a promise."""
+    values = [_value(oracle, bundle) for oracle, bundle in zip(instance.oracles, bundles, strict=True)]
+    holders = Counter(good for bundle in bundles for good in set(bundle))
+    copies = _copies(instance, holders)
+    broken = [*_illegal(instance, bundles, copies), *_over_promise(copies, promise)]
+    unproven = []
+    for agent, value, share in zip(instance.agents, values, shares, strict=True):
+        if value >= promise.alpha * share.upper:
+            continue
+        part = "" if promise.alpha == 1 else f"{promise.alpha} of "
+        gets = f"{quoted(agent.name)} gets {exact_text(value)}"
+        if value < promise.alpha * share.lower:
+            at_least = "" if share.closed else "at least "
+            broken.append(f"{gets}, short of {part}a share of {at_least}{exact_text(share.lower)}")
+        else:
+            unproven.append(f"{gets}, which may be short of {part}a share of up to {exact_text(share.upper)}")
+    ratios = [value / share.upper for value, share in zip(values, shares, strict=True) if share.upper]
+    return Verdict(
+        status="broken" if broken else "unproven" if unproven else "proven",
+        values=values,
+        ratio=min(ratios, default=Fraction(1)),
+        copies=copies,
+        unallocated=[good.name for at, good in enumerate(instance.goods) if good.supply and not holders[at]],
+        problems=broken or unproven,
+    )
+
+
+def check_witnesses(instance: Instance, shares: Sequence[Bounds], out_of: int) -> None:
+    """Each lower bound must be what its partition is worth."""
+    supply = instance.supply(out_of)
+    for oracle, share in zip(instance.oracles, shares, strict=True):
+        fault = share.partition.fault(supply, out_of)
+        if fault or share.partition.least_value(oracle) < share.lower:
+            raise PluginError(
+                f"the partition that the solver {quoted(share.solver)} gave agent {quoted(oracle.name)} "
+                + (fault or f"does not reach its lower bound of {exact_text(share.lower)}")
+            )
+
+
+def _value(oracle: Oracle, bundle: Sequence[int]) -> Fraction:
+    """Ask the valuation itself, so that rows which disagree with it are found out."""
+    held = oracle.best_part(set(bundle))
+    value = oracle.ask(held)
+    if oracle.rows is not None and value != oracle.value(held):
+        raise oracle.fault(
+            f"values her bundle at {exact_text(value)}, but its rows at {exact_text(oracle.value(held))}"
+        )
+    return value
+
+
+def _copies(instance: Instance, holders: Counter[int]) -> Copies:
+    goods, cost = {}, Fraction(0)
+    for position in sorted(holders):
+        good = instance.goods[position]
+        if holders[position] > good.supply:
+            goods[good.name] = holders[position] - good.supply
+            cost += goods[good.name] * (good.copy_cost or 0)
+    return Copies(sum(goods.values()), max(goods.values(), default=0), goods, cost)
+
+
+def _illegal(instance: Instance, bundles: Allocation, copies: Copies) -> list[str]:
+    problems = []
+    for agent, bundle in zip(instance.agents, bundles, strict=True):
+        if len(set(bundle)) < len(bundle):
+            twice = instance.good_names[Counter(bundle).most_common(1)[0][0]]
+            problems.append(f"{quoted(agent.name)} holds {quoted(twice)} twice")
+        if agent.capacity is not None and len(bundle) > agent.capacity:
+            problems.append(
+                f"{quoted(agent.name)} holds {len(bundle)} goods, over a capacity of {agent.capacity}"
+            )
+    for name in copies.goods:
+        if instance.goods[instance.positions[name]].copy_cost is None:
+            problems.append(f"{quoted(name)} is copied, though it may never be")
+    return problems
+
+
+def _over_promise(copies: Copies, promise: Promise) -> list[str]:
+    problems = []
+    if promise.copies is not None and copies.total > promise.copies:
+        problems.append(
+            f"it takes {counted(copies.total, 'copy', 'copies')}, over the {promise.copies} promised"
+        )
+    if promise.per_good is not None:
+        problems += [
+            f"{quoted(name)} has {counted(count, 'copy', 'copies')}, over the {promise.per_good} promised a good"
+            for name, count in copies.goods.items()
+            if count > promise.per_good
+        ]
+    return problems

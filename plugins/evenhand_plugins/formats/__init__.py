@@ -1,0 +1,8 @@
+"""File readers."""
+
+import evenhand
+
+
+@evenhand.hookimpl
+def evenhand_formats() -> list[type[evenhand.Format]]:
+    return []

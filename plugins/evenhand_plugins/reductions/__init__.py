@@ -1,0 +1,8 @@
+"""Reduction rules."""
+
+import evenhand
+
+
+@evenhand.hookimpl
+def evenhand_reductions() -> list[type[evenhand.Reduction]]:
+    return []
