@@ -1,8 +1,10 @@
 """File readers."""
 
 import evenhand
+from evenhand_plugins.formats.delimited import Csv
+from evenhand_plugins.formats.documents import Json, Yaml
 
 
 @evenhand.hookimpl
 def evenhand_formats() -> list[type[evenhand.Format]]:
-    return []
+    return [Csv, Yaml, Json]
