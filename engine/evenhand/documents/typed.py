@@ -150,6 +150,10 @@ class Reader:
             and all(type(item) is str for item in items)
         ):
             return items
+        if arguments in ((GoodName,), (GoodName, ...)) and all(
+            isinstance(item, str) and item in self.goods for item in items
+        ):
+            return list(map(str.__str__, items))
         if origin is tuple and arguments and arguments[-1] is not ...:
             if len(items) != len(arguments):
                 raise InputError(f"expected a list of {len(arguments)} items, not {len(items)}")
