@@ -4,15 +4,17 @@ from fractions import Fraction
 import attrs
 
 import evenhand
+from evenhand_plugins.valuations.fields import as_row
+from evenhand_plugins.valuations.linear import RowValuation
 
 
 @attrs.frozen
-class Additive(evenhand.Valuation):
+class Additive(RowValuation):
     """A set is worth the sum of its goods."""
 
     name = "additive"
     valuation_class = "additive"
-    values: evenhand.Row = attrs.field(converter=evenhand.Row.of)
+    values: evenhand.Row = attrs.field(converter=as_row)
 
     def value(self, goods: frozenset[str]) -> Fraction:
         return self.values.value(goods)

@@ -1,0 +1,263 @@
+"""Solves a cvxpy MILP with HiGHS, in process and within a budget, and says how far to believe the answer.
+
+A solution is only ever a proposal, to be rechecked in exact arithmetic. Infeasibility and the bound are proofs
+where the answer is `trusted`.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from concurrent.futures import Future, wait
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+import evenhand
+from evenhand_plugins.valuations.linear import rows_model
+
+TRUSTED_SUM = 2**18
+"""The most that a row's coefficients may add up to. HiGHS lets each variable be off by a millionth, which
+then moves no row by much more than a quarter."""
+
+_SETTING_UP_STEPS = 10_000
+_GRACE_SECONDS = 0.5
+_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_compiling = threading.Lock()
+
+Floats = NDArray[np.float64]
+
+
+@attrs.frozen
+class Answer:
+    """What HiGHS found.
+
+    If `solved`, the problem's variables hold its best solution; round them. `finished` means that it ran to
+    the end, so that more budget would change nothing. No solution has a better objective than `bound`.
+    """
+
+    solved: bool = False
+    infeasible: bool = False
+    finished: bool = False
+    trusted: bool = False
+    bound: float | None = None
+    maximizing: bool = False
+
+    @property
+    def proven_infeasible(self) -> bool:
+        return self.trusted and self.infeasible
+
+    @property
+    def proven_bound(self) -> int | None:
+        """The bound on an objective whose optimum is a whole number, if it is a proof."""
+        if not self.trusted or self.bound is None:
+            return None
+        return math.floor(self.bound + 0.25) if self.maximizing else math.ceil(self.bound - 0.25)
+
+
+def oracle_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
+    """An agent's value, within her capacity, for the goods that the 0/1 cvxpy vector `chosen` picks.
+
+    `None` if her valuation has neither rows nor a model, or has numbers beyond floating point.
+    """
+    import cvxpy
+
+    if oracle.rows is not None:
+        return rows_model(oracle.rows, chosen)
+    if oracle.capacity is None:
+        return oracle.valuation.cvxpy_model(chosen, oracle.positions)
+    kept = cvxpy.Variable(len(oracle.goods), boolean=True)
+    model = oracle.valuation.cvxpy_model(kept, oracle.positions)
+    if model is None:
+        return None
+    within_capacity = [kept <= chosen, cvxpy.sum(kept) <= oracle.capacity]
+    return attrs.evolve(model, constraints=[*model.constraints, *within_capacity])
+
+
+def offers_model(oracle: evenhand.Oracle) -> bool:
+    """Whether `oracle_model` is worth calling. This does not import cvxpy."""
+    return oracle.rows is not None or type(oracle.valuation).cvxpy_model is not evenhand.Valuation.cvxpy_model
+
+
+def solve(problem: Any, budget: evenhand.Budget, *, relaxed: bool = False) -> Answer:
+    """Solve a linear cvxpy problem with a bounded objective, and spend the work from `budget`.
+
+    With `relaxed`, rows too large to trust are rounded so as to let in more solutions, never fewer. The answer
+    is then trusted unless the objective is too large, but its solution may miss such a row by a little.
+    """
+    if budget.exhausted:
+        return Answer()
+    import cvxpy
+
+    with _compiling:
+        data, chain, inverses = problem.get_problem_data(cvxpy.HIGHS)
+    program = _Program.of(data)
+    if relaxed:
+        program = program.rounded()
+    run = _Run(program.scaled(), budget)
+    if not run.complete():
+        return Answer()
+
+    status, info = run.highs.getModelStatus().name, run.highs.getInfo()
+    solved = info.primal_solution_status == 2  # kSolutionStatusFeasible
+    if solved:
+        _unpack(problem, chain, inverses, np.array(run.highs.getSolution().col_value))
+    maximizing = isinstance(problem.objective, cvxpy.Maximize)
+    bound = None
+    if status in ("kOptimal", "kInterrupt", "kTimeLimit"):
+        linear_bound = info.objective_function_value if status == "kOptimal" else math.inf
+        least = info.mip_dual_bound if program.whole.any() else linear_bound
+        if math.isfinite(least):
+            bound = (-1 if maximizing else 1) * (least * program.cost_unit + float(inverses[-1]["offset"]))
+    return Answer(
+        solved=solved,
+        infeasible=status in ("kInfeasible", "kUnboundedOrInfeasible"),
+        finished=status not in ("kInterrupt", "kTimeLimit"),
+        trusted=program.trusted,
+        bound=bound,
+        maximizing=maximizing,
+    )
+
+
+def _unpack(problem: Any, chain: Any, inverses: list[Any], columns: Floats) -> None:
+    """Take HiGHS's columns back through cvxpy's reductions, into the problem's variables."""
+    from cvxpy.reductions.solution import Solution
+
+    solution = Solution("optimal", 0.0, {inverses[-1][chain.solver.VAR_ID]: columns}, {}, {})
+    with _compiling:
+        for reduction, inverse in zip(chain.reductions[-2::-1], inverses[-2::-1], strict=True):
+            solution = reduction.invert(solution, inverse)
+        problem.unpack(solution)
+
+
+def _units(sums: Any) -> Any:
+    """Powers of two that bring these sums to between a quarter and half of `TRUSTED_SUM`. They divide exactly."""
+    return np.ldexp(1.0, np.frexp(sums / TRUSTED_SUM)[1] + 1)
+
+
+@attrs.frozen(eq=False)
+class _Program:
+    """Minimize `costs @ x` where `rows @ x <= limits`, with equality in the rows that are `equal`."""
+
+    costs: Floats
+    rows: Any
+    limits: Floats
+    equal: NDArray[np.bool_]
+    lower: Floats
+    upper: Floats
+    whole: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, data: dict[str, Any]) -> _Program:
+        from scipy import sparse
+
+        count, binary = len(data["c"]), data["bool_vars_idx"]
+        lower = np.full(count, -np.inf) if data["lower_bounds"] is None else np.array(data["lower_bounds"])
+        upper = np.full(count, np.inf) if data["upper_bounds"] is None else np.array(data["upper_bounds"])
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+        whole = np.zeros(count, bool)
+        whole[[*binary, *data["int_vars_idx"]]] = True
+        equal = np.arange(len(data["b"])) < data["dims"].zero
+        return cls(data["c"], sparse.csr_array(data["A"]), data["b"], equal, lower, upper, whole)
+
+    @property
+    def trusted(self) -> bool:
+        bounds = np.concatenate([self.lower, self.upper])
+        bounds = bounds[np.isfinite(bounds)]
+        small = np.abs(self.costs).sum() <= TRUSTED_SUM and np.abs(bounds).max(initial=0) <= TRUSTED_SUM
+        return bool(small and not (self.costs % 1).any() and not self._doubtful().any())
+
+    @property
+    def cost_unit(self) -> float:
+        return max(1.0, float(_units(np.abs(self.costs).sum() / 64)))
+
+    def rounded(self) -> _Program:
+        """A relaxation in which no row is doubtful."""
+        from scipy import sparse
+
+        doubtful = self._doubtful()
+        mirrored = doubtful & self.equal
+        rows = sparse.vstack([self.rows, -self.rows[mirrored]], format="csr")
+        limits = np.concatenate([self.limits, -self.limits[mirrored]])
+        added = np.ones(mirrored.sum(), bool)
+        equal, doubtful = np.concatenate([self.equal & ~doubtful, ~added]), np.concatenate([doubtful, added])
+
+        units = np.where(doubtful, _units(np.abs(rows).sum(axis=1) + np.abs(limits)), 1.0)
+        owner = np.repeat(np.arange(len(limits)), np.diff(rows.indptr))
+        exact = rows.data / units[owner]
+        rows.data = np.floor(exact)
+        # The spare unit covers what was lost when the coefficients became floats.
+        limits = np.where(doubtful, np.ceil(limits / units) + 1, limits)
+        # Rounding a coefficient down loosens its row only if the variable cannot be negative.
+        kept = np.ones(len(limits), bool)
+        kept[owner[(rows.data != exact) & (self.lower[rows.indices] < 0)]] = False
+        lower = np.where(np.abs(self.lower) <= TRUSTED_SUM, self.lower, np.where(self.lower > 0, 0, -np.inf))
+        upper = np.where(np.abs(self.upper) <= TRUSTED_SUM, self.upper, np.inf)
+        return _Program(self.costs, rows[kept], limits[kept], equal[kept], lower, upper, self.whole)
+
+    def scaled(self) -> _Program:
+        """The same program in numbers of a size that HiGHS accepts."""
+        units = np.maximum(1.0, _units(np.abs(self.rows).sum(axis=1) / 64))
+        rows = self.rows.copy()
+        rows.data /= np.repeat(units, np.diff(rows.indptr))
+        return attrs.evolve(self, costs=self.costs / self.cost_unit, rows=rows, limits=self.limits / units)
+
+    def _doubtful(self) -> NDArray[np.bool_]:
+        """The rows in which tolerances could matter."""
+        fractions = self.rows.copy()
+        fractions.data %= 1
+        large = np.maximum(np.abs(self.rows).sum(axis=1), np.abs(self.limits)) > TRUSTED_SUM
+        doubtful: NDArray[np.bool_] = large | (fractions.sum(axis=1) > 0) | (self.limits % 1 > 0)
+        return doubtful
+
+
+class _Run:
+    """One run of HiGHS. It has a thread of its own, so that the caller still hears the clock and Ctrl-C."""
+
+    def __init__(self, program: _Program, budget: evenhand.Budget) -> None:
+        import highspy
+
+        self.highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self.highs.setOptionValue(option, value)
+        self.highs.setOptionValue("time_limit", budget.seconds_left)
+        rows, count = program.rows, len(program.costs)
+        self.highs.addVars(count, program.lower, program.upper)
+        self.highs.changeColsCost(count, np.arange(count), program.costs)
+        self.highs.changeColsIntegrality(count, np.arange(count), program.whole.astype(np.uint8))
+        least = np.where(program.equal, program.limits, -np.inf)
+        self.highs.addRows(len(least), least, program.limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+        self._budget, self._allowed, self._stopped = budget, budget.steps_left, False
+        self._spent, self._steps_a_call = _SETTING_UP_STEPS + 20 * rows.nnz, 300 + rows.nnz // 2
+
+    def complete(self) -> bool:
+        """Whether HiGHS returned. If it is deep in a phase that heeds no limit, it is left to stop by itself."""
+        done: Future[None] = Future()
+        threading.Thread(target=self._work, args=(done,), daemon=True).start()
+        try:
+            while not wait([done], timeout=0.05).done and self._budget.seconds_left > 0:
+                pass
+        finally:
+            self._stopped = True
+            wait([done], timeout=_GRACE_SECONDS)
+        self._budget.spend(self._spent)
+        if done.done():
+            done.result()
+        return done.done()
+
+    def _work(self, done: Future[None]) -> None:
+        try:
+            self.highs.cbMipInterrupt.subscribe(self._on_progress)
+            self.highs.run()
+            self.highs.cbMipInterrupt.unsubscribe(self._on_progress)
+            done.set_result(None)
+        except Exception as crash:
+            done.set_exception(crash)
+
+    def _on_progress(self, event: Any) -> None:
+        """HiGHS calls this at fixed points of its search, so counting the calls gives a repeatable limit."""
+        self._spent += self._steps_a_call
+        if self._stopped or self._spent >= self._allowed:
+            event.interrupt()

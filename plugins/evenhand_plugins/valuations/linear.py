@@ -1,0 +1,80 @@
+"""What the built-in cvxpy models share.
+
+Each is linear, with whole coefficients and variables between 0 and 1. Such a model stays close to the truth
+when large coefficients have to be rounded.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import evenhand
+
+_BEYOND_FLOATS = 2**1000
+
+
+def fits_floats(total: int) -> bool:
+    """Whether numbers that add up to this can be written in a model at all."""
+    return total < _BEYOND_FLOATS
+
+
+def coefficients(integers: Any) -> NDArray[np.float64]:
+    return np.array(integers, dtype=np.float64)
+
+
+def incidence(groups: Sequence[Sequence[int]], width: int) -> Any:
+    """A sparse 0/1 matrix with a row for each group of positions."""
+    from scipy import sparse
+
+    columns = np.array([position for group in groups for position in group], dtype=np.intp)
+    starts = np.cumsum([0, *map(len, groups)])
+    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(groups), width))
+
+
+def worthless() -> evenhand.CvxpyModel:
+    import cvxpy
+
+    return evenhand.CvxpyModel(cvxpy.Constant(0))
+
+
+def rows_model(rows: Sequence[evenhand.Row], chosen: Any) -> evenhand.CvxpyModel | None:
+    """The best value of a set in any of these rows, which are laid out like `chosen`."""
+    import cvxpy
+
+    rows = [row for row in rows if row.integers.any()]
+    if not rows:
+        return worthless()
+    scale = math.lcm(*(row.scale for row in rows))
+    if not fits_floats(sum(int(row.integers.sum()) * (scale // row.scale) for row in rows)):
+        return None
+    if len(rows) == 1 and rows[0].best is None and rows[0].ceiling is None:
+        return evenhand.CvxpyModel(coefficients(rows[0].integers) @ chosen, scale=scale)
+
+    applies = cvxpy.Variable(len(rows), boolean=True)
+    values, uses, constraints = [], [], [cvxpy.sum(applies) == 1]
+    for at, row in enumerate(rows):
+        goods, factor = np.flatnonzero(row.integers), scale // row.scale
+        counted = cvxpy.Variable(len(goods), bounds=[0, 1])
+        values.append(coefficients(row.integers[goods].astype(object) * factor) @ counted)
+        uses.append(incidence(goods[:, None].tolist(), len(row.integers)).T @ counted)
+        constraints.append(counted <= applies[at])
+        if row.best is not None and row.best < len(goods):
+            constraints.append(cvxpy.sum(counted) <= row.best * applies[at])
+        if row.ceiling is not None and row.ceiling < row.integers.sum():
+            constraints.append(values[-1] <= float(row.ceiling * factor))
+    return evenhand.CvxpyModel(sum(values), [*constraints, sum(uses) <= chosen], scale)
+
+
+class RowValuation(evenhand.Valuation):
+    """A valuation whose cvxpy model follows from its rows."""
+
+    __slots__ = ()
+
+    def cvxpy_model(self, chosen: Any, positions: Mapping[str, int]) -> evenhand.CvxpyModel | None:
+        rows = self.as_rows(positions)
+        return None if rows is None else rows_model(rows, chosen)
