@@ -65,6 +65,12 @@ class Outcome:
     note: str = ""
 
 
+def _prefix_sums(lines: Integers) -> Integers:
+    sums = np.zeros((len(lines) + 1, lines.shape[1]), dtype=lines.dtype)
+    np.cumsum(lines, axis=0, out=sums[1:])
+    return sums
+
+
 class _Table:
     """The additive agents' integers, one line a good, built once for all the states of a run."""
 
@@ -85,6 +91,10 @@ class _Table:
     @cached_property
     def values(self) -> Integers:
         return np.ascontiguousarray(np.stack([row.integers for row in self.rows]).T)
+
+    @cached_property
+    def prefix_sums(self) -> Integers:
+        return _prefix_sums(self.values)
 
     @cached_property
     def needed(self) -> Integers:
@@ -124,20 +134,18 @@ class State:
     def m(self) -> int:
         return len(self.goods)
 
-    def at(self, *places: int) -> tuple[int, ...] | None:
-        """The remaining goods at these places, counted from 1 as in the paper. `None` if one is missing."""
+    def at(self, *places: int) -> tuple[int, ...]:
+        """The remaining goods at these places, counted from 1 as in the paper."""
         if not all(1 <= place <= self.m for place in places):
-            return None
+            raise IndexError(f"the places {places} are not all from 1 to m = {self.m}")
         return tuple(int(self.goods[place - 1]) for place in places)
 
     def accepts(self, agent: int, goods: Iterable[int] | Goods) -> bool:
         """Whether these goods reach the agent's target."""
         return self.instance.oracles[agent].value(goods) >= self.targets[agent]
 
-    def takers(self, goods: Goods | None) -> list[int]:
-        """The waiting agents who accept these goods, in order. Nobody takes `None`."""
-        if goods is None:
-            return []
+    def takers(self, goods: Goods) -> list[int]:
+        """The waiting agents who accept these goods, in order."""
         if not self._table.additive:
             return [agent for agent in self.agents.tolist() if self.accepts(agent, goods)]
         accepting: NDArray[np.bool_] = self.values(goods).sum(axis=0) >= self.needed
@@ -147,6 +155,22 @@ class State:
     def values(self, goods: Goods) -> Integers:
         """For additive steps: a line for each of these goods, with every waiting agent's scaled value."""
         return self._table.values[indices(goods)].take(self.agents, axis=1)
+
+    def totals(self, first: Goods, last: Goods) -> Integers:
+        """For additive steps: a line of summed `values` for each range of places `first[j]` to `last[j]`."""
+        starts, ends = indices(first) - 1, indices(last)
+        # Between two cuts the remaining goods are neighbours in the instance, so prefix sums give their value.
+        gaps = np.flatnonzero(np.diff(self.goods) != 1) + 1
+        cuts = np.unique(np.concatenate([starts, ends, gaps]))
+        wanted = np.searchsorted(np.sort(starts), cuts, "right") > np.searchsorted(
+            np.sort(ends), cuts, "right"
+        )
+        left, right = cuts[wanted], cuts[1:][wanted[:-1]]
+        prefix = self._table.prefix_sums
+        pieces = (prefix[self.goods[right - 1] + 1] - prefix[self.goods[left]]).take(self.agents, axis=1)
+        sums = _prefix_sums(pieces)
+        totals: Integers = sums[np.searchsorted(left, ends)] - sums[np.searchsorted(left, starts)]
+        return totals
 
     @cached_property
     def needed(self) -> Integers:

@@ -114,7 +114,7 @@ class Instance:
         return sum(
             (
                 (self.goods[good].copy_cost or Fraction(0)) * int(copies[good])
-                for good in np.flatnonzero(copies)
+                for good in np.flatnonzero(copies).tolist()
             ),
             start=Fraction(0),
         )

@@ -17,17 +17,22 @@ SHARES_FORMAT = "evenhand.shares/1"
 TRADEOFF_FORMAT = "evenhand.tradeoff/1"
 
 
-def _stored(value: Any) -> Any:
-    """Exact numbers become text. A field that is `None` by default is left out while it is."""
+_RATIOS = ("alpha", "ratio", "ratio_bound")
+
+
+def _stored(value: Any, key: str = "") -> Any:
+    """Exact numbers become text. Outside the promise, a field that is `None` by default is left out while it is."""
     if isinstance(value, Fraction):
-        return exact_text(value)
-    if isinstance(value, Promise):
-        return {key: _stored(item) for key, item in attrs.asdict(value).items()}
+        return str(value) if key in _RATIOS else exact_text(value)
     if attrs.has(type(value)):
         fields = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
-        return {field.name: _stored(item) for field, item in fields if not (item is None is field.default)}
+        return {
+            field.name: _stored(item, field.name)
+            for field, item in fields
+            if key == "promise" or not (item is None is field.default)
+        }
     if isinstance(value, dict):
-        return {key: _stored(item) for key, item in value.items()}
+        return {name: _stored(item) for name, item in value.items()}
     if isinstance(value, list):
         return list(value) if value and isinstance(value[0], str) else [_stored(item) for item in value]
     return value

@@ -9,10 +9,9 @@ from typing import Any, Literal
 import attrs
 
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, parameters, plain, plain_fields
+from evenhand.documents.typed import Reader, parameters, plain_fields
 from evenhand.errors import InputError, blaming, listed, quoted
 from evenhand.model.instance import Instance
-from evenhand.model.numbers import exact_text
 from evenhand.model.promise import Promise
 from evenhand.spec.formula import Formula
 from evenhand.spec.needs import lacking
@@ -54,8 +53,7 @@ class Spec:
         return spec
 
     def to_document(self) -> dict[str, Any]:
-        alpha = self.alpha if self.alpha == "auto" else exact_text(self.alpha)
-        return {**plain_fields(self), "alpha": alpha, "promise": plain(self.promise)}
+        return {**plain_fields(self), "alpha": str(self.alpha)}
 
     def bundles_for(self, n: int, m: int) -> int:
         """The d of the 1-out-of-d share that this spec aims at."""

@@ -1,8 +1,25 @@
 """Finishing algorithms."""
 
 import evenhand
+from evenhand_plugins.finishers.bagfill_copies import BagFillCopies
+from evenhand_plugins.finishers.bagfill_pairs import BagFillPairs
+from evenhand_plugins.finishers.bagfill_round_robin import BagFillRoundRobin
+from evenhand_plugins.finishers.best_of import BestOf
+from evenhand_plugins.finishers.derandomized_bundles import DerandomizedBundles
+from evenhand_plugins.finishers.match_n_fill import MatchNFill
+from evenhand_plugins.finishers.ordinal_copies import OrdinalCopies
+from evenhand_plugins.finishers.random_bundles import RandomBundles
 
 
 @evenhand.hookimpl
 def evenhand_finishers() -> list[type[evenhand.Finisher]]:
-    return []
+    return [
+        BagFillCopies,
+        BagFillPairs,
+        BagFillRoundRobin,
+        BestOf,
+        DerandomizedBundles,
+        MatchNFill,
+        OrdinalCopies,
+        RandomBundles,
+    ]

@@ -1,8 +1,10 @@
-"""Improvers."""
+"""Improvers of a whole allocation."""
 
 import evenhand
+from evenhand_plugins.improvers.leftovers import Leftovers
+from evenhand_plugins.improvers.spare_copies import SpareCopies
 
 
 @evenhand.hookimpl
 def evenhand_improvers() -> list[type[evenhand.Improver]]:
-    return []
+    return [Leftovers, SpareCopies]

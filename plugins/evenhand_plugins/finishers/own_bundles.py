@@ -1,0 +1,18 @@
+"""The bundles of an agent's own partition, as the random assignments hand them out."""
+
+import numpy as np
+
+import evenhand
+
+
+def own_partition(state: evenhand.State, agent: int) -> evenhand.Partition:
+    """The agent's partition within her capacity. Bundles that earlier steps broke are left out, if any is whole."""
+    partition, oracle = state.shares[agent].partition, state.instance.oracles[agent]
+    if oracle.capacity is not None and np.diff(partition.starts).max() > oracle.capacity:
+        partition = evenhand.Partition.of(map(oracle.best_part, partition))
+    if state.m == len(state.instance.goods):
+        return partition
+    remaining = set(state.goods.tolist())
+    left = [[good for good in bundle if good in remaining] for bundle in partition]
+    whole = [bundle for bundle in left if state.accepts(agent, bundle)]
+    return evenhand.Partition.of(whole or [max(left, key=oracle.value)])

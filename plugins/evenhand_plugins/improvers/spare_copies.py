@@ -1,0 +1,29 @@
+import attrs
+
+import evenhand
+from evenhand import Allocation, State
+
+
+@attrs.frozen
+class SpareCopies(evenhand.Improver):
+    """Each copy is dropped whose holder still reaches her target without it, the dearest first."""
+
+    name = "spare-copies"
+
+    def improve(self, state: State, bundles: Allocation) -> list[list[int]]:
+        instance = state.instance
+        copies = instance.copies(bundles)
+        kept = [list(bundle) for bundle in bundles]
+        held = [(good, agent) for agent, bundle in enumerate(bundles) for good in bundle if copies[good]]
+
+        def dearest_first(holding: tuple[int, int]) -> tuple[bool, object]:
+            cost = instance.goods[holding[0]].copy_cost
+            return cost is not None, -(cost or 0)
+
+        for good, agent in sorted(held, key=dearest_first):
+            if copies[good]:
+                without = [other for other in kept[agent] if other != good]
+                if state.accepts(agent, without):
+                    kept[agent] = without
+                    copies[good] -= 1
+        return kept

@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+import evenhand
+from evenhand import Award, Need, State
+from evenhand_plugins.picking import best_first
+from evenhand_plugins.transforms.lift_by_flow import lift_by_flow
+from evenhand_plugins.transforms.lift_by_picking import is_simple, lift_by_picking
+from evenhand_plugins.valuations.additive import Additive
+
+
+@attrs.frozen
+class Ordered(evenhand.Transform):
+    """Each agent's goods are ranked from best to worst. The steps hand out ranks, and then each agent picks
+    real goods that are worth at least as much to her as her ranks."""
+
+    name = "ordered"
+    needs = (Need.ADDITIVE, Need.UNIT_SUPPLY, Need.PLAIN_COPIES)
+    provides = (Need.ORDERED,)
+
+    def forward(self, state: State) -> tuple[State, NDArray[np.int32]]:
+        instance = state.instance
+        ranks = {f"rank {rank + 1}": rank for rank in range(state.m)}
+        orders = np.empty((instance.n, state.m), dtype=np.int32)
+        agents, shares = [], []
+        for order, oracle, share in zip(orders, instance.oracles, state.shares, strict=True):
+            assert oracle.row is not None
+            order[:] = state.goods[best_first(oracle.row.integers[state.goods])]
+            row = evenhand.Row(ranks, oracle.row.integers[order], oracle.row.scale)
+            agents.append(evenhand.Agent(oracle.name, Additive(row)))
+            shares.append(
+                attrs.evolve(share, partition=_in_ranks(share.partition, order, len(instance.goods)))
+            )
+        ordered = evenhand.Instance([evenhand.Good(name) for name in ranks], agents)
+        return attrs.evolve(state, instance=ordered, goods=range(state.m), shares=shares), orders
+
+    def backward(self, data: NDArray[np.int32], awards: Sequence[Award]) -> list[Award]:
+        ranks = {award.agent: award.goods for award in awards}
+        bundles = lift_by_picking(data, ranks) if is_simple(ranks) else lift_by_flow(data, ranks)
+        return [Award(award.agent, bundles[award.agent]) for award in awards]
+
+
+def _in_ranks(partition: evenhand.Partition, order: NDArray[np.int32], goods: int) -> evenhand.Partition:
+    """The same bundles as ranks, without the goods that earlier steps gave away."""
+    rank = np.full(goods, -1, dtype=np.int32)
+    rank[order] = np.arange(len(order))
+    ranks = rank[partition.goods]
+    if len(order) == goods:
+        return evenhand.Partition(ranks, partition.starts)
+    return evenhand.Partition.from_labels(np.where(ranks < 0, -1, partition.labels), len(partition), ranks)
