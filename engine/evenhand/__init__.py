@@ -15,6 +15,7 @@ from evenhand.model.share import Bounds, Partition, ShareProblem
 from evenhand.model.valuation import CvxpyModel, GoodName, Valuation
 from evenhand.reading import read_instance
 from evenhand.reading.source import Source
+from evenhand.report.output import write
 from evenhand.run.audit import load_result
 from evenhand.spec import Spec, load_spec
 from evenhand.state import Award, Outcome, State
@@ -66,4 +67,5 @@ __all__ = [
     "shares",
     "tradeoff",
     "verify",
+    "write",
 ]

@@ -33,6 +33,8 @@ log = logging.getLogger("evenhand")
 
 DEFAULT_TIME_LIMIT = 60.0
 Plugins = Iterable[object] | Registry
+TimeLimit = float | Budget | None
+"""Seconds, no limit, or a budget that several calls share and that another thread can cancel."""
 
 
 def allocate(
@@ -41,7 +43,7 @@ def allocate(
     *,
     overrides: Mapping[str, Any] | None = None,
     max_copies: int | None = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     jobs: int = 1,
     witnesses: bool = False,
@@ -65,7 +67,7 @@ def shares(
     out_of: int | None = None,
     *,
     solver: str = "auto",
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     jobs: int = 1,
     witnesses: bool = False,
     plugins: Plugins = (),
@@ -94,7 +96,7 @@ def maximin_share(
     supply: int | None = None,
     capacity: int | None = None,
     solver: str = "auto",
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     plugins: Plugins = (),
 ) -> Share:
     """One agent's share, with a partition that reaches its lower bound.
@@ -131,7 +133,7 @@ def tradeoff(
     max_copies: int | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: int = 0,
     jobs: int = 1,
     plugins: Plugins = (),
@@ -153,7 +155,7 @@ def verify(
     spec: SpecLike | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     jobs: int = 1,
     plugins: Plugins = (),
     **reading: Any,
@@ -189,7 +191,9 @@ def generate(
         return generator.generate(agents, goods, random.Random(_whole("seed", seed)))
 
 
-def budget_for(time_limit: float | None) -> Budget:
+def budget_for(time_limit: TimeLimit) -> Budget:
+    if isinstance(time_limit, Budget):
+        return time_limit
     if time_limit is not None and (
         not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0
     ):

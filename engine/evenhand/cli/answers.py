@@ -1,0 +1,197 @@
+"""The commands that answer a question about an instance."""
+
+import logging
+from pathlib import Path
+from typing import Annotated, Any
+
+import attrs
+import typer
+
+from evenhand import api
+from evenhand.budget import Budget
+from evenhand.cli import options
+from evenhand.cli.frame import Exit, interruptible, show, terminal_width
+from evenhand.errors import InputError
+from evenhand.model.result import Result
+from evenhand.report.files import require_writable, write_whole
+from evenhand.report.output import Answer, format_for, render
+from evenhand.spec import parse_overrides
+
+log = logging.getLogger("evenhand")
+
+_EXITS = {"proven": Exit.DONE, "broken": Exit.BROKEN, "unproven": Exit.UNPROVEN}
+
+
+@attrs.frozen
+class _Destination:
+    """Where an answer goes, checked before any work starts."""
+
+    path: Path | None
+    format: str
+
+    @classmethod
+    def checked(cls, path: Path | None, chosen: str | None, *inputs: str | Path) -> "_Destination":
+        if path is not None:
+            require_writable(path)
+            if path.is_file() and any(Path(other).is_file() and path.samefile(other) for other in inputs):
+                raise InputError(f"{path}: this file is an input too; write to another")
+        return cls(path, format_for(path, chosen))
+
+    def render(self, answer: Answer) -> str | bytes:
+        return render(answer, self.format, None if self.path else terminal_width())
+
+    def deliver(self, content: str | bytes, budget: Budget) -> None:
+        if self.path is None:
+            show(content)
+        elif budget.cancelled and self.path.exists():
+            log.warning(f"Interrupted, so {self.path} is left as it was.")
+        else:
+            write_whole(self.path, content)
+
+
+def _exit(budget: Budget, result: Result | None = None) -> Exit:
+    return Exit.INTERRUPTED if budget.cancelled else Exit.DONE if result is None else _EXITS[result.status]
+
+
+def allocate(
+    file: options.File,
+    reading: dict[str, Any],
+    spec: options.SpecName = None,
+    overrides: options.Overrides = None,
+    max_copies: Annotated[
+        int | None, typer.Option(metavar="T", min=0, help="Find the best worst ratio with at most T copies.")
+    ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Tell step by step who got what, and why.")
+    ] = False,
+    output_format: options.OutputFormat = None,
+    output: options.Output = None,
+    time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    witnesses: options.Witnesses = False,
+    plugins: options.Plugins = None,
+) -> Exit:
+    """Divide the goods, and prove that the division is fair."""
+    from evenhand.report import terminal, wording
+
+    destination = _Destination.checked(output, output_format, file)
+    with interruptible(time_limit) as budget:
+        result = api.allocate(
+            file,
+            spec,
+            overrides=parse_overrides(overrides or ()),
+            max_copies=max_copies,
+            time_limit=budget,
+            seed=seed,
+            jobs=jobs,
+            witnesses=witnesses,
+            plugins=plugins or (),
+            **reading,
+        )
+    content = destination.render(result)
+    if explain and destination.format == "table":
+        content = f"{terminal.explanation(result)}\n{content!s}"
+    elif explain:
+        for line in terminal.explanation(result).splitlines():
+            log.warning(line)
+    destination.deliver(content, budget)
+    if destination.format != "table" or output is not None:
+        log.info(wording.verdict(result))
+    return _exit(budget, result)
+
+
+def shares(
+    file: options.File,
+    reading: dict[str, Any],
+    out_of: Annotated[
+        int | None, typer.Option(metavar="D", min=1, help="How many bundles; by default one an agent.")
+    ] = None,
+    solver: Annotated[str, typer.Option(metavar="NAME", help="The share solver.")] = "auto",
+    output_format: options.OutputFormat = None,
+    output: options.Output = None,
+    time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
+    jobs: options.Jobs = 1,
+    witnesses: options.Witnesses = False,
+    plugins: options.Plugins = None,
+) -> Exit:
+    """Work out every agent's maximin share."""
+    destination = _Destination.checked(output, output_format, file)
+    with interruptible(time_limit) as budget:
+        found = api.shares(
+            file,
+            out_of,
+            solver=solver,
+            time_limit=budget,
+            jobs=jobs,
+            witnesses=witnesses,
+            plugins=plugins or (),
+            **reading,
+        )
+    destination.deliver(destination.render(found), budget)
+    return _exit(budget)
+
+
+def tradeoff(
+    file: options.File,
+    reading: dict[str, Any],
+    max_copies: Annotated[int | None, typer.Option(metavar="T", min=0, help="Stop at T copies.")] = None,
+    overrides: options.Overrides = None,
+    output_format: options.OutputFormat = None,
+    output: options.Output = None,
+    time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    plugins: options.Plugins = None,
+) -> Exit:
+    """Show the best worst ratio for 0, 1, 2, ... copies."""
+    destination = _Destination.checked(output, output_format, file)
+    with interruptible(time_limit) as budget:
+        curve = api.tradeoff(
+            file,
+            max_copies,
+            overrides=parse_overrides(overrides or ()),
+            time_limit=budget,
+            seed=seed,
+            jobs=jobs,
+            plugins=plugins or (),
+            **reading,
+        )
+    destination.deliver(destination.render(curve), budget)
+    return _exit(budget)
+
+
+def verify(
+    file: options.File,
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A result that allocate wrote.")],
+    reading: dict[str, Any],
+    spec: Annotated[
+        str | None,
+        typer.Option("--spec", metavar="NAME|FILE", help="Check this spec's promise, not the result's own."),
+    ] = None,
+    overrides: options.Overrides = None,
+    output_format: options.OutputFormat = None,
+    output: options.Output = None,
+    time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
+    jobs: options.Jobs = 1,
+    plugins: options.Plugins = None,
+) -> Exit:
+    """Check a result from the instance alone, trusting none of its values, copies or shares."""
+    from evenhand.report import terminal
+
+    destination = _Destination.checked(output, output_format, file, result)
+    with interruptible(time_limit) as budget:
+        found = api.verify(
+            file,
+            result,
+            spec,
+            overrides=parse_overrides(overrides or ()),
+            time_limit=budget,
+            jobs=jobs,
+            plugins=plugins or (),
+            **reading,
+        )
+    destination.deliver(
+        terminal.check_table(found) if destination.format == "table" else destination.render(found), budget
+    )
+    return _exit(budget, found)

@@ -1,0 +1,129 @@
+"""Results in plain sentences, for every kind of report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from evenhand.errors import counted, listed
+from evenhand.model.numbers import exact_text
+from evenhand.model.result import Change, Event, Fairness, Property, Result
+from evenhand.report.text import ratio_text
+
+
+def copies_text(count: int) -> str:
+    return counted(count, "copy", "copies") if count else "no copies"
+
+
+def copied_text(goods: Mapping[str, int], most: int = 30) -> str:
+    return listed((name if count == 1 else f"{name} ({count} copies)" for name, count in goods.items()), most)
+
+
+def promise_text(result: Result) -> str:
+    promise = result.promise
+    clauses = [f"every agent gets {_due(result)}"]
+    if promise.copies is not None:
+        clauses.append(f"with {'at most ' if promise.copies > 0 else ''}{copies_text(promise.copies)}")
+    if promise.per_good is not None and promise.copies != 0:
+        clauses.append(
+            f"no good copied more than {'once' if promise.per_good == 1 else f'{promise.per_good} times'}"
+        )
+    return ", ".join(clauses)
+
+
+def verdict(result: Result) -> str:
+    """The one sentence on what was proven."""
+    if result.status == "broken":
+        more = len(result.problems) - 3
+        return f"Broken: {'; '.join(result.problems[:3])}{f'; and {more} more' if more > 0 else ''}."
+    spent = copies_text(result.copies.total)
+    if result.copies.total and result.copies.cost != result.copies.total:
+        spent += f" at a cost of {exact_text(result.copies.cost)}"
+    if result.status == "unproven":
+        return (
+            f"Unproven: with {spent}, every agent gets {_due(result)} as far as that is known, "
+            f"but {counted(len(result.problems), 'share')} could still be higher; try a longer --time-limit."
+        )
+    return f"Proven: every agent gets {_due(result)}, with {spent}{_standing(result)}."
+
+
+def _due(result: Result) -> str:
+    alpha = result.promise.alpha
+    share = "maximin share" + ("" if result.out_of == len(result.agents) else f" for {result.out_of} bundles")
+    if alpha == 1:
+        return f"their full {share}"
+    return (
+        f"at least {alpha} of their {share}" if alpha < 1 else f"at least {_times(alpha)} times their {share}"
+    )
+
+
+def _times(alpha: Fraction) -> str:
+    return exact_text(alpha) if alpha.denominator <= 100 else ratio_text(alpha)
+
+
+def _standing(result: Result) -> str:
+    """How the result stands beside the best possible, as far as that is proven."""
+    copies, promised = result.copies, result.promise.copies
+    if result.pipeline.get("alpha") == "auto" and promised is not None:
+        within = f"at most {copies_text(promised)}" if promised else "none"
+        if result.ratio_bound == result.ratio:
+            return f"; no allocation with {within} has a better worst ratio"
+        return f"; a better worst ratio with {within} is not ruled out"
+    if not copies.total:
+        return ""
+    if copies.cost != copies.total and copies.cost_lower_bound is not None:
+        if copies.cost == copies.cost_lower_bound:
+            return ", the least cost possible"
+        return f" (no cost below {exact_text(copies.cost_lower_bound)} is possible)"
+    if copies.lower_bound == copies.total:
+        return ", the fewest possible"
+    if copies.lower_bound is not None:
+        return (
+            f" (fewer may do, {f'but not under {copies.lower_bound}' if copies.lower_bound else 'even none'})"
+        )
+    return "" if promised is None else f" (at most {promised} promised)"
+
+
+def fairness_clauses(fairness: Fairness) -> list[str]:
+    def clause(name: str, found: Property, why: str) -> str:
+        if found.holds is None:
+            return f"{name} undecided"
+        return name if found.holds else f"not {name} ({why.format(agent=found.agent, other=found.other)})"
+
+    return [
+        clause("proportional", fairness.proportional, "for {agent}"),
+        clause("envy-free", fairness.envy_free, "{agent} envies {other}"),
+        clause("EF1", fairness.ef1, "{agent} towards {other}"),
+        clause("EFX", fairness.efx, "{agent} towards {other}"),
+    ]
+
+
+def explanation(result: Result) -> Iterator[tuple[str, list[str]]]:
+    """Step by step: a sentence on what happened and why, and a line for each agent concerned."""
+    seeks_ratio = result.pipeline.get("alpha") == "auto"
+    alpha = Fraction(1) if seeks_ratio else result.promise.alpha
+    yield (
+        f"Each agent's share is the best worst bundle of a split of the goods into {result.out_of}. "
+        f"The target is {'the whole' if alpha == 1 else f'{alpha} of the'} share.",
+        [
+            f"{agent.name} is owed {'' if agent.share.closed else 'at most '}{exact_text(alpha * agent.share.upper)}"
+            for agent in result.agents
+        ],
+    )
+    for event in result.trace:
+        yield _headline(event), [_change_text(change) for change in event.awards]
+
+
+def _headline(event: Event) -> str:
+    case = "" if event.case in ("", event.step) else f" ({event.case})"
+    why = event.why.rstrip(".")
+    return f"{'Rule' if event.kind == 'reduction' else 'Step'} {event.step}{case}{': ' if why else ''}{why}."
+
+
+def _change_text(change: Change) -> str:
+    parts = []
+    if change.goods or not change.taken:
+        parts.append(f"gets {listed(change.goods, len(change.goods)) or 'nothing'}")
+    if change.taken:
+        parts.append(f"gives up {listed(change.taken, len(change.taken))}")
+    return f"{change.agent} {', and '.join(parts)}"
