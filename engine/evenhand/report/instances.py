@@ -1,0 +1,183 @@
+"""An instance as the text of a file that reads back to the same instance."""
+
+from __future__ import annotations
+
+import csv
+import functools
+import io
+import json
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import yaml
+
+from evenhand.documents.typed import as_list, as_text, parameters, plain
+from evenhand.errors import InputError, listed, quoted
+from evenhand.model.instance import Agent, Good, Instance
+from evenhand.model.numbers import exact_text
+from evenhand.model.row import Row
+from evenhand.model.valuation import Function
+from evenhand.reading import read_instance
+from evenhand.reading.source import Source
+from evenhand.registry import Registry, with_plugins
+from evenhand.run.digest import digest
+from evenhand.steps import Format
+
+log = logging.getLogger("evenhand")
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_SUFFIXES = (*_DELIMITERS, ".yaml", ".yml", ".json")
+_NUMBERED_NAME = re.compile(r"[a-z]\d+", re.ASCII)
+_YAML_WORD = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)\Z)[a-z][\w-]*", re.ASCII | re.IGNORECASE)
+_LONGEST_YAML_KEY = 250
+"""YAML wants a key of over 1024 bytes marked as one, and a character takes up to four."""
+
+
+def instance_text(data: Mapping[str, Any], suffix: str, plugins: Iterable[object] | Registry = ()) -> str:
+    """The text of a file with this suffix, such as `.csv`, for an instance's plain data."""
+    suffix, registry = writable(suffix), with_plugins(plugins)
+    instance = read_instance(data, plugins=registry)
+    if suffix in _DELIMITERS:
+        return _table(instance, suffix, registry)
+    heading = {key: data[key] for key in ("name", "description") if isinstance(data.get(key), str)}
+    heading["goods"] = [_good_entry(good) for good in instance.goods]
+    agents = map(_agent_entry, instance.agents)
+    return _json(heading, agents) if suffix == ".json" else _yaml(heading, agents)
+
+
+def writable(suffix: str) -> str:
+    """The suffix in lower case, if an instance can be written to such a file."""
+    if suffix.lower() not in _SUFFIXES:
+        raise InputError(
+            f"an instance cannot be written to a file that ends in {quoted(suffix)}; "
+            f"the choices are {listed(_SUFFIXES)}"
+        )
+    return suffix.lower()
+
+
+def _table(instance: Instance, suffix: str, registry: Registry) -> str:
+    names = [*instance.good_names, *(agent.name for agent in instance.agents)]
+    if formula := next((name for name in names if name.startswith(tuple("=+-@"))), None):
+        raise _no_table(f"the name {quoted(formula)}, which a spreadsheet would run as a formula")
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=_DELIMITERS[suffix], lineterminator="\n").writerows(_lines(instance))
+    text = stream.getvalue()
+    # Only the readers know which names mean something to them, such as a row called supply.
+    unusual = [quoted(name) for name in names if not _NUMBERED_NAME.fullmatch(name)]
+    if unusual and not _reads_back(text, suffix, instance, registry):
+        raise _no_table(f"these names so that all read back as written: {listed(unusual)}")
+    if any(agent.partition is not None for agent in instance.agents):
+        log.info("A table has no place for the agents' partitions; a .yaml or .json file keeps them.")
+    return text
+
+
+def _lines(instance: Instance) -> Iterator[list[Any]]:
+    limited = any(agent.capacity is not None for agent in instance.agents)
+    padding = [""] if limited else []
+    yield ["agent", *instance.good_names, *(["capacity"] if limited else [])]
+    for agent in instance.agents:
+        if agent.valuation.name != "additive":
+            raise _no_table(f"the valuation {agent.valuation.name} of agent {quoted(agent.name)}")
+        (row,) = agent.valuation.as_rows(instance.positions) or ()
+        values = row.integers.tolist() if row.scale == 1 else map(exact_text, row.values())
+        yield [agent.name, *values, *([agent.capacity] if limited else [])]
+    if any(good.supply != 1 for good in instance.goods):
+        yield ["supply", *(good.supply for good in instance.goods), *padding]
+    if not instance.plain_copies:
+        costs = ("never" if good.copy_cost is None else exact_text(good.copy_cost) for good in instance.goods)
+        yield ["copy cost", *costs, *padding]
+
+
+def _reads_back(text: str, suffix: str, instance: Instance, registry: Registry) -> bool:
+    reader = next(entry.plugin for entry in registry.entries(Format) if suffix in entry.plugin.suffixes)
+    try:
+        data = reader().read(Source(f"instance{suffix}", text.encode()))
+        return digest(read_instance(data, plugins=registry)) == digest(instance)
+    except InputError:
+        return False
+
+
+def _no_table(what: str) -> InputError:
+    return InputError(f"a table cannot hold {what}; write a .yaml file instead")
+
+
+def _good_entry(good: Good) -> str | dict[str, Any]:
+    entry: dict[str, Any] = {}
+    if good.supply != 1:
+        entry["supply"] = good.supply
+    if good.copy_cost != 1:
+        entry["copy_cost"] = "never" if good.copy_cost is None else good.copy_cost
+    return {"name": good.name, **entry} if entry else good.name
+
+
+def _agent_entry(agent: Agent) -> dict[str, Any]:
+    valuation = agent.valuation
+    if isinstance(valuation, Function):
+        raise InputError(f"no file can hold the Python function of agent {quoted(agent.name)}")
+    entry: dict[str, Any] = {"name": agent.name}
+    if valuation.name != "additive":
+        entry["valuation"] = valuation.name
+    entry |= {key: getattr(valuation, field.name) for key, field in parameters(type(valuation)).items()}
+    optional = {"capacity": agent.capacity, "partition": agent.partition}
+    return entry | {key: value for key, value in optional.items() if value is not None}
+
+
+@attrs.frozen
+class _Flow:
+    """Writes a value on one line. PyYAML's own writer takes minutes over a large table, and json's rounds."""
+
+    text: Callable[[str], str]
+    key: Callable[[str], str]
+    ratio: Callable[[str], str]
+
+    def __call__(self, value: Any) -> str:
+        if isinstance(value, str):
+            return self.text(value)
+        if value is None or isinstance(value, bool):
+            return json.dumps(value)
+        if isinstance(value, int | Fraction | float):
+            number = repr(value) if isinstance(value, float) else exact_text(value)
+            return self.ratio(number) if "/" in number else number
+        if isinstance(value, Row):
+            return "{" + ", ".join(self._nonzero(value)) + "}"
+        if isinstance(value, Mapping):
+            return "{" + ", ".join(self.pairs(value)) + "}"
+        if isinstance(value, list | tuple | set | frozenset):
+            return "[" + ", ".join(map(self, as_list(value))) + "]"
+        return self(plain(value))
+
+    def pairs(self, mapping: Mapping[Any, Any]) -> list[str]:
+        return [f"{self.key(as_text(key))}: {self(item)}" for key, item in mapping.items()]
+
+    def _nonzero(self, row: Row) -> list[str]:
+        integers, key = row.integers.tolist(), self.key
+        shown = integers if row.scale == 1 else [self(Fraction(each, row.scale)) for each in integers]
+        return [f"{key(good)}: {shown[at]}" for good, at in row.positions.items() if integers[at]]
+
+
+def _json(heading: Mapping[str, Any], agents: Iterable[Mapping[str, Any]]) -> str:
+    text = functools.cache(functools.partial(json.dumps, ensure_ascii=False))
+    flow = _Flow(text=text, key=text, ratio=text)
+    listing = ",\n".join(f"    {flow(agent)}" for agent in agents)
+    return "{\n  " + ",\n  ".join([*flow.pairs(heading), f'"agents": [\n{listing}\n  ]']) + "\n}\n"
+
+
+def _yaml(heading: Mapping[str, Any], agents: Iterable[Mapping[str, Any]]) -> str:
+    flow = _Flow(text=functools.cache(_yaml_text), key=functools.cache(_yaml_key), ratio=str)
+    entries = ("  - " + "\n    ".join(flow.pairs(agent)) for agent in agents)
+    return "\n".join([*flow.pairs(heading), "agents:", *entries, ""])
+
+
+def _yaml_text(text: str) -> str:
+    if _YAML_WORD.fullmatch(text):
+        return text
+    return yaml.safe_dump(str(text), default_style='"', allow_unicode=True, width=float("inf")).rstrip("\n")
+
+
+def _yaml_key(text: str) -> str:
+    written = _yaml_text(text)
+    return written if len(written) <= _LONGEST_YAML_KEY else f"? {written} "
