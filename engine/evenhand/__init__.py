@@ -16,6 +16,7 @@ from evenhand.model.valuation import CvxpyModel, GoodName, Valuation
 from evenhand.reading import read_instance
 from evenhand.reading.source import Source
 from evenhand.report.output import write
+from evenhand.reading.tables import TableFormat
 from evenhand.run.audit import load_result
 from evenhand.spec import Spec, load_spec
 from evenhand.state import Award, Outcome, State
@@ -52,6 +53,7 @@ __all__ = [
     "Source",
     "Spec",
     "State",
+    "TableFormat",
     "Tradeoff",
     "Transform",
     "Valuation",

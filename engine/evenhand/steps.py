@@ -119,6 +119,11 @@ class Format(ABC):
     name: ClassVar[str]
     suffixes: ClassVar[Iterable[str]] = ()
 
+    @classmethod
+    def recognizes(cls, source: Source) -> bool:
+        """Whether content that has no suffix, such as standard input, is in this format."""
+        return False
+
     @abstractmethod
     def read(self, source: Source) -> Mapping[str, Any]:
         """The instance as plain data, in the shape of an instance's YAML."""

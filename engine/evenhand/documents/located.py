@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 import attrs
@@ -72,17 +71,25 @@ class Place:
     def error(self, message: str) -> InputError:
         return PlacedError(f"{self}: {message}" if str(self) else message)
 
-    @contextmanager
-    def naming(self) -> Iterator[None]:
+    def naming(self) -> AbstractContextManager[None, None]:
         """Add this place to any input error that has none."""
-        try:
-            yield
-        except PlacedError:
-            raise
-        except InputError as error:
-            raise self.error(str(error)) from error
+        return _Naming(self)
 
     def __str__(self) -> str:
         line = "" if self.line is None else f"line {self.line}"
         path = "" if self.source.endswith(f" {self.path}") else self.path and f"at {self.path}"
         return ", ".join(filter(None, [self.source, line, path]))
+
+
+@attrs.define
+class _Naming:
+    """A class and not a generator, since it is entered for every value that is read."""
+
+    place: Place
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError) and not isinstance(error, PlacedError):
+            raise self.place.error(str(error)) from error

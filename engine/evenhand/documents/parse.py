@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import yaml
 
+from evenhand.documents.limits import DEEPEST, MOST_ALIASED, MOST_CELLS, MOST_COLLECTIONS, MOST_MERGED
 from evenhand.documents.located import List, Map, Place, Text
-from evenhand.errors import quoted
-
-DEEPEST = 64
-"""Levels of nesting."""
-
-MOST_ALIASED = 20_000_000
-"""Values that YAML aliases may stand for in all."""
+from evenhand.errors import InputError, quoted
+from evenhand.model.numbers import MOST_DIGITS
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "seq", "map"))}
+_TOO_DEEP = f"the nesting is over the limit of {DEEPEST} levels"
+_TOO_MANY = f"the document is over the limit of {MOST_CELLS:,} values"
+_STRAY_KEY = re.compile(r"[\d.]+|.*:.*")
 
 
 def parse_yaml(text: str, source: str, *, lines: bool = True) -> Any:
     """One YAML document as `Text`, `List` and `Map`, or `None` if it is empty."""
+    if max(text.count(","), text.count("\n")) > MOST_CELLS:
+        raise Place(source).error(_TOO_MANY)
     try:
         return _Composer(text, source, lines).document()
     except yaml.MarkedYAMLError as error:
@@ -46,12 +48,34 @@ def parse_json(text: str, source: str) -> Any:
             raise Place(source).error(f"the key {quoted(repeated)} is repeated; keep one of them")
         return found
 
+    if text.count(",") > MOST_CELLS:
+        raise Place(source).error(_TOO_MANY)
+    if text.count("[") + text.count("{") > MOST_COLLECTIONS:
+        raise Place(source).error(
+            f"the lists and mappings, nested or not, are over the limit of {MOST_COLLECTIONS:,}"
+        )
     try:
-        return json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=mapping)
+        document = json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
         raise Place(source, error.lineno).error(f"this is not valid JSON: {error.msg}") from error
     except RecursionError as error:
-        raise Place(source).error(f"the nesting is over the limit of {DEEPEST} levels") from error
+        raise Place(source).error(_TOO_DEEP) from error
+    except InputError:
+        raise
+    except (ValueError, InvalidOperation) as error:
+        raise Place(source).error(f"a number is over the limit of {MOST_DIGITS} digits") from error
+    if _deeper_than(DEEPEST, document):
+        raise Place(source).error(_TOO_DEEP)
+    return document
+
+
+def _deeper_than(levels: int, value: Any) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    items = value.values() if isinstance(value, dict) else value
+    if levels == 0 or {dict, list}.isdisjoint(map(type, items)):
+        return levels == 0
+    return any(_deeper_than(levels - 1, item) for item in items)
 
 
 class _Composer:
@@ -60,8 +84,8 @@ class _Composer:
     def __init__(self, text: str, source: str, lines: bool) -> None:
         self.parser: Any = _Loader(text)
         self.source, self.lines = source, lines
-        self.anchors: dict[str, tuple[Any, int]] = {}
-        self.size = self.aliased = 0
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # each with its size and its height
+        self.size = self.aliased = self.merged = self.deepest = 0
 
     def document(self) -> Any:
         self.parser.get_event()
@@ -78,15 +102,15 @@ class _Composer:
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
-            return self.alias(event)
+            return self.alias(event, depth)
         if depth > DEEPEST:
-            raise self.place(event).error(f"the nesting is over the limit of {DEEPEST} levels")
+            raise self.place(event).error(_TOO_DEEP)
         if event.tag not in _PLAIN_TAGS:
             raise self.place(event).error(
                 f"the YAML tag {quoted(event.tag)} is not allowed; write plain data"
             )
-        size_before = self.size
-        self.size += 1
+        size_before, deepest_before = self.size, self.deepest
+        self.size, self.deepest = self.size + 1, depth
         value: Text | List | Map
         if isinstance(event, yaml.ScalarEvent):
             value = Text(event.value)
@@ -96,13 +120,14 @@ class _Composer:
             while not isinstance(item := self.parser.get_event(), yaml.SequenceEndEvent):
                 value.append(self.node(item, depth + 1))
         else:
-            value = self.mapping(depth)
+            value = self.mapping(depth, event.flow_style)
         value.source, value.line = self.source, event.start_mark.line + 1 if self.lines else None
         if event.anchor is not None:
-            self.anchors[event.anchor] = value, self.size - size_before
+            self.anchors[event.anchor] = value, self.size - size_before, self.deepest - depth
+        self.deepest = max(self.deepest, deepest_before)
         return value
 
-    def mapping(self, depth: int) -> Map:
+    def mapping(self, depth: int, in_braces: bool) -> Map:
         found, merged = Map(), []
         while not isinstance(event := self.parser.get_event(), yaml.MappingEndEvent):
             key = self.node(event, depth + 1)
@@ -111,22 +136,38 @@ class _Composer:
             if key in found:
                 raise self.place(event).error(f"the key {quoted(key)} is repeated; keep one of them")
             value = self.node(self.parser.get_event(), depth + 1)
+            if in_braces and value == "" and value.bare and key.bare and _STRAY_KEY.fullmatch(key):
+                # YAML reads {a: 1,200} and {a:5} as having a key "200" or "a:5" with no value.
+                raise self.place(event).error(
+                    f"{quoted(key)} stands alone; write `key: value` with a plain space after the colon, "
+                    "and numbers without commas"
+                )
             if key == "<<" and key.bare:
-                merged += value if isinstance(value, List) else [value]
-                if not all(isinstance(other, Map) for other in merged):
-                    raise self.place(event).error("<< merges mappings only")
+                merged += self.to_merge(value, self.place(event))
             else:
                 found[key] = value
         for other in merged:
             found.update({key: value for key, value in other.items() if key not in found})
         return found
 
-    def alias(self, event: Any) -> Any:
+    def to_merge(self, value: Any, place: Place) -> list[Map]:
+        mappings = value if isinstance(value, List) else [value]
+        if not all(isinstance(other, Map) for other in mappings):
+            raise place.error("<< merges mappings only")
+        self.merged += sum(map(len, mappings))
+        if self.merged > MOST_MERGED:
+            raise place.error(f"the aliases merged by << are over the limit of {MOST_MERGED:,} keys")
+        return mappings
+
+    def alias(self, event: Any, depth: int) -> Any:
         if event.anchor not in self.anchors:
             raise self.place(event).error(
                 f"the alias {quoted(event.anchor)} has no finished anchor before it"
             )
-        value, size = self.anchors[event.anchor]
+        value, size, height = self.anchors[event.anchor]
+        self.deepest = max(self.deepest, depth + height)
+        if self.deepest > DEEPEST:
+            raise self.place(event).error(_TOO_DEEP)
         self.size += size
         self.aliased += size
         if self.aliased > MOST_ALIASED:

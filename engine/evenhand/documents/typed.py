@@ -16,8 +16,9 @@ import attrs
 import numpy as np
 
 from evenhand import hooks
+from evenhand.documents.limits import check_cells
 from evenhand.documents.located import Place, Text, is_null
-from evenhand.errors import InputError, blaming, quoted, unknown
+from evenhand.errors import InputError, blaming, counted, quoted, unknown
 from evenhand.model.numbers import derived, exact, exact_text
 from evenhand.model.row import Row
 from evenhand.model.valuation import GoodName
@@ -52,8 +53,12 @@ class Reader:
     collecting: bool = True
     trail: tuple[str, ...] = ()
     long_numbers: bool = False
+    _known_positions: Mapping[str, int] | None = attrs.field(default=None, init=False)
+    _cells: int = attrs.field(default=0, init=False)
 
     def read(self, annotation: Any, value: Any, place: Place) -> Any:
+        if type(value) is annotation is str:
+            return value
         place = place.of(value)
         with place.naming():
             return self._read(annotation, value, place)
@@ -185,12 +190,23 @@ class Reader:
 
     def _row(self, value: Any, place: Place) -> Row:
         if isinstance(value, Row):
-            if value.positions is not self.goods and value.positions != self.goods:
+            if value.positions is not self._known_positions and value.positions != self.goods:
                 for good in value:
                     self._good(good)
+            self._known_positions = value.positions
             return value
+        written = self._by_good(value)
+        self._cells += len(written if self.collecting else self.goods)
+        check_cells(self._cells)
+        numbers = list(written.values())
+        if (
+            len(written) == len(self.goods)
+            and list(written) == list(self.goods)
+            and _are_small_counts(numbers)
+        ):
+            return Row(dict(self.goods) if self.collecting else self.goods, numbers)
         values: dict[str, int | Fraction] = {}
-        for key, item in as_mapping(value).items():
+        for key, item in written.items():
             try:
                 good = self._good(key)
                 if good in values:
@@ -200,6 +216,22 @@ class Reader:
                 raise place.into(key).error(str(error)) from error
         row = Row.of(values)
         return row if self.collecting else row.over(self.goods)
+
+    def _by_good(self, value: Any) -> Mapping[Any, Any]:
+        """Values by good, from a mapping, a pandas Series, or a list in the order of the goods."""
+        if self.collecting or not isinstance(value, list | tuple | range | np.ndarray):
+            return as_mapping(value)
+        numbers = value.tolist() if isinstance(value, np.ndarray) and value.dtype.kind in "biu" else value
+        if len(numbers := as_list(numbers)) != len(self.goods):
+            raise InputError(
+                f"the list has {counted(len(numbers), 'value')} for {counted(len(self.goods), 'good')}; "
+                "give one for each"
+            )
+        return dict(zip(self.goods, numbers, strict=True))
+
+
+def _are_small_counts(numbers: list[Any]) -> bool:
+    return set(map(type, numbers)) == {int} and min(numbers) >= 0 and max(numbers) < 2**63
 
 
 def _value(item: Any) -> int | Fraction:
@@ -234,33 +266,35 @@ def as_text(value: Any) -> str:
     if isinstance(value, str):
         return str.__str__(value)
     if isinstance(value, int | float | Decimal | np.number):
-        return str(value)
+        return str(value if isinstance(value, bool) or not isinstance(value, int) else exact(value))
     raise InputError(f"expected text, not {_shape(value)}")
 
 
 def as_number(value: Any) -> Fraction:
-    if isinstance(value, Mapping | list | tuple) or is_null(value):
+    if isinstance(value, Mapping | list | tuple | bool) or is_null(value):
         raise InputError(f"expected a number, not {_shape(value)}")
     return exact(value)
 
 
 def as_whole_number(value: Any) -> int:
     number = as_number(value)
-    if number.denominator != 1 or isinstance(value, bool):
+    if number.denominator != 1:
         raise InputError(f"{quoted(value)} is not a whole number")
     return number.numerator
 
 
 def as_mapping(value: Any) -> Mapping[Any, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError(f"expected a mapping such as {{key: value}}, not {_shape(value)}")
-    return value
+    if isinstance(value, Mapping):
+        return value
+    if getattr(getattr(value, "index", None), "is_unique", False):  # a pandas Series
+        return dict(value.items())
+    raise InputError(f"expected a mapping such as {{key: value}}, not {_shape(value)}")
 
 
 def as_list(value: Any) -> list[Any]:
     if isinstance(value, set | frozenset):
         return sorted(value, key=str)
-    if not isinstance(value, list | tuple | range | np.ndarray):
+    if not isinstance(value, list | tuple | range | np.ndarray) or getattr(value, "ndim", 1) == 0:
         raise InputError(f"expected a list such as [a, b], not {_shape(value)}")
     return list(value)
 

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from evenhand.documents.located import Place
-from evenhand.documents.text import read_bytes
-from evenhand.documents.typed import Reader
-from evenhand.errors import InputError, blaming
+from evenhand.documents.typed import as_list, plain
+from evenhand.errors import InputError, counted, listed
 from evenhand.model.instance import Instance
-from evenhand.reading.building import agent_entry, build_instance
-from evenhand.reading.source import Source
+from evenhand.reading.building import build_instance
+from evenhand.reading.files import open_source, read_source
+from evenhand.reading.frames import is_frame, read_frame, read_rows
+from evenhand.reading.options import NoOptions, configured, count_option, flag
+from evenhand.reading.shapes import full_form
+from evenhand.reading.tables.table import TableOptions
 from evenhand.registry import Registry, with_plugins
-from evenhand.steps import Format
+
+log = logging.getLogger("evenhand")
 
 
 def read_instance(
@@ -29,28 +34,94 @@ def read_instance(
     plugins: Iterable[object] | Registry = (),
     **options: Any,
 ) -> Instance:
-    """An instance from a path, a mapping, a list of rows, an array or a DataFrame."""
+    """An instance from a path, "-" for standard input, a mapping, a list of rows, an array or a DataFrame.
+
+    `goods` names the goods of data that does not. `supply` and `capacity` are for the goods and agents that
+    state none. `options` are the format's, such as `transpose` or `sheet`; one that does not apply is refused.
+    """
     registry = with_plugins(plugins)
+    supply, capacity = count_option("supply", supply), count_option("capacity", capacity)
+    with Place("goods").naming():
+        goods = None if goods is None else _as_goods(goods)
+    options = {key: value for key, value in options.items() if value is not None}
+    general = {"goods": plain(goods), "supply": supply, "capacity": capacity}
+    general = {key: value for key, value in general.items() if value is not None}
     if isinstance(data, Instance):
-        return data
-    name = ""
+        return _adjusted(data, {**options, **general}, registry)
+    name, details = "", list[str]()
     if isinstance(data, str | os.PathLike):
-        name, path = str(data), Path(data)
-        formats = [
-            entry.plugin for entry in registry.entries(Format) if path.suffix.lower() in entry.plugin.suffixes
-        ]
-        if not formats:
-            raise InputError(f"{name}: no format reads {path.suffix} files")
-        reader = Reader(registry).build(formats[0], options, Place(name), "option")
-        with blaming(registry.title(reader)):
-            data = reader.read(Source(name, read_bytes(path)))
-    elif not isinstance(data, Mapping):
-        rows: Any = data
-        data = {
-            f"a{i + 1}": {f"g{j + 1}": value for j, value in enumerate(row)} for i, row in enumerate(rows)
-        }
-    if goods is not None and isinstance(data, Mapping):
-        data = {"goods": list(goods), "agents": [agent_entry(*item) for item in data.items()]}
-    instance = build_instance(data, registry, name, supply=supply, capacity=capacity)
-    given = {**options, "supply": supply, "capacity": capacity}
-    return attrs.evolve(instance, reading={key: value for key, value in given.items() if value is not None})
+        source = open_source(data)
+        written, recorded = read_source(source, options, registry)
+        name, details = source.name, source.details
+        document = full_form(written, Place(name), goods)
+    else:
+        document, recorded = _read_data(data, goods, options, registry)
+    instance = build_instance(
+        document, registry, name, supply=supply, capacity=capacity, reading=recorded | general
+    )
+    if log.isEnabledFor(logging.INFO):
+        log.info(_summary(instance, name, details))
+    return instance
+
+
+def _as_goods(goods: Any) -> list[Any]:
+    ordered = isinstance(goods, Iterable) and not isinstance(goods, str | set | frozenset)
+    return list(goods) if ordered else as_list(goods)
+
+
+def _read_data(
+    data: Any, goods: list[Any] | None, options: Mapping[str, Any], registry: Registry
+) -> tuple[Mapping[str, Any], dict[str, Any]]:
+    is_list = isinstance(data, list | tuple)
+    if isinstance(data, Mapping) or (
+        is_list and data and (isinstance(data[0], Mapping) or callable(data[0]))
+    ):
+        if options:
+            configured(NoOptions, options, registry, Place(), "a mapping")
+        return full_form(data, Place(), goods), {}
+    if not (is_list or is_frame(data) or isinstance(data, np.ndarray)):
+        raise InputError(
+            f"cannot read an instance from a value of type {type(data).__name__}; "
+            "give a path, a mapping, a list of rows, a NumPy array or a DataFrame"
+        )
+    table_options, recorded = configured(TableOptions, options, registry, Place(), "a table in memory")
+    read = read_frame if is_frame(data) else read_rows
+    return read(data, table_options, goods), recorded
+
+
+def _adjusted(instance: Instance, options: dict[str, Any], registry: Registry) -> Instance:
+    """An instance has been read already, so only `supply` and `capacity` can still apply."""
+    new = {key: value for key, value in options.items() if plain(value) != instance.reading.get(key)}
+    supply, capacity = new.pop("supply", None), new.pop("capacity", None)
+    if new:
+        configured(NoOptions, new, registry, Place(), "an Instance, which has been read already")
+    if supply is not None and any(good.supply != 1 for good in instance.goods):
+        raise InputError(f"{flag('supply')} does not apply to an Instance that has supplies; leave it out")
+    if capacity is not None and "capacity" in instance.reading:
+        raise InputError(f"{flag('capacity')} does not apply to an Instance read with another; leave it out")
+    if supply is not None:
+        goods = tuple(attrs.evolve(good, supply=supply) for good in instance.goods)
+        instance = attrs.evolve(instance, goods=goods, reading={**instance.reading, "supply": supply})
+    if capacity is not None:
+        agents = tuple(
+            attrs.evolve(agent, capacity=capacity) if agent.capacity is None else agent
+            for agent in instance.agents
+        )
+        instance = attrs.evolve(instance, agents=agents, reading={**instance.reading, "capacity": capacity})
+    return instance
+
+
+def _summary(instance: Instance, name: str, details: Sequence[str]) -> str:
+    line = f"Read {counted(instance.n, 'agent')}, {counted(len(instance.goods), 'good')}"
+    if name:
+        line += f" from {name}"
+    if details:
+        line += f" ({'; '.join(details)})"
+    extras = []
+    if any(good.supply != 1 for good in instance.goods):
+        extras.append(f"supplies ({counted(sum(good.supply for good in instance.goods), 'unit')})")
+    if not instance.plain_copies:
+        extras.append("copy costs")
+    if any(agent.capacity is not None for agent in instance.agents):
+        extras.append("capacities")
+    return f"{line}, with {listed(extras)}." if extras else f"{line}."

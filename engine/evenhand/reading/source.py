@@ -2,29 +2,60 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from typing import Any
 
 import attrs
 
+from evenhand.documents.limits import MOST_CELLS, check_cells, check_size
 from evenhand.documents.located import Place
 from evenhand.documents.parse import parse_json, parse_yaml
-from evenhand.documents.text import decode
+from evenhand.documents.text import decode, unicode_form
 from evenhand.errors import InputError
+
+_OPENING_FENCE = re.compile(r"\s*```\w*[ \t]*(?=[\r\n])")
+_HEAD_BYTES = 4096
 
 
 @attrs.frozen
 class Source:
+    """Whatever a format appends to `details`, such as a sheet's name, joins the line on what was read."""
+
     name: str
     data: bytes = attrs.field(repr=False)
+    details: list[str] = attrs.field(factory=list, init=False, eq=False)
 
-    def text(self) -> str:
-        return decode(self.data, self.name)
+    def text(self, encoding: str | None = None) -> str:
+        """The text with its accents composed, and without the code fence of a copy from Markdown."""
+        text = unicodedata.normalize("NFC", decode(self.data, self.name, encoding))
+        if (fence := _OPENING_FENCE.match(text)) and text.rstrip().endswith("```"):
+            return "\n" * fence[0].count("\n") + text.rstrip()[fence.end() : -3]
+        return text
 
-    def yaml(self) -> Any:
-        return parse_yaml(self.text(), self.name)
+    def head(self) -> str:
+        """Roughly the first lines, for telling a format. This never fails."""
+        return self.data[:_HEAD_BYTES].decode(unicode_form(self.data) or "utf-8", "replace").lstrip("\ufeff")
 
-    def json(self) -> Any:
-        return parse_json(self.text(), self.name)
+    def yaml(self, encoding: str | None = None) -> Any:
+        self.check_cells(b",\n")
+        return parse_yaml(self.text(encoding), self.name)
+
+    def json(self, encoding: str | None = None) -> Any:
+        self.check_cells(b",")
+        return parse_json(self.text(encoding), self.name)
+
+    def check_cells(self, separators: bytes) -> None:
+        """Refuse a file that has too many cells, going by any one of these bytes, before decoding it."""
+        if len(self.data) > MOST_CELLS:
+            with Place(self.name).naming():
+                for separator in separators:
+                    check_cells(self.data.count(separator) if separator in self.data else 0)
+
+    def check_size(self, agents: int, goods: int) -> None:
+        """Refuse an instance that is over the limits, before building it."""
+        with Place(self.name).naming():
+            check_size(agents, goods)
 
     def error(self, message: str, line: int | None = None) -> InputError:
         return Place(self.name, line).error(message)

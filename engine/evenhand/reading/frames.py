@@ -1,0 +1,160 @@
+"""Tables that come as Python data: lists of rows, NumPy arrays and pandas DataFrames."""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.documents.limits import check_size
+from evenhand.documents.typed import as_list, as_text
+from evenhand.errors import InputError, counted
+from evenhand.reading.shapes import OWN_GOODS
+from evenhand.reading.tables.cells import Cells, Scanner
+from evenhand.reading.tables.grid import Grid, Origin, collect
+from evenhand.reading.tables.layout import find_table, is_heading
+from evenhand.reading.tables.long_form import is_long_header, pivot
+from evenhand.reading.tables.meaning import as_document
+from evenhand.reading.tables.table import Label, Table, TableOptions, numbered, row_labels
+
+log = logging.getLogger("evenhand")
+
+_DATA = Origin("", "data")
+
+
+def is_frame(data: object) -> bool:
+    return all(hasattr(data, name) for name in ("columns", "index", "iloc", "dtypes"))
+
+
+def read_rows(rows: Any, options: TableOptions, goods: Sequence[Any] | None) -> dict[str, Any]:
+    """Rows of numbers alone, or rows with a header and names as in a file."""
+    grid = _array_grid(rows) if isinstance(rows, np.ndarray) else _list_grid(rows)
+    if not grid.height or not grid.width:
+        raise InputError(f"there are no {'goods' if grid.height else 'agents'}")
+    if options.header is None and not _has_header(grid):
+        options = attrs.evolve(options, header=0)
+    if options.header != 0 or options.long or options.names or not grid.part(columns=[0]).any_number():
+        table = find_table(grid, options)
+    else:  # a row or a column of nothing but None still counts
+        check_size(*sorted((grid.height, grid.width)))
+        row_prefix, column_prefix = "ga" if options.transpose else "ag"
+        table = Table(numbered(row_prefix, grid.height), numbered(column_prefix, grid.width), grid)
+    return _with_goods(as_document(table, options), goods)
+
+
+def read_frame(frame: Any, options: TableOptions, goods: Sequence[Any] | None) -> dict[str, Any]:
+    """The columns are the goods. The agents are the index, or else a first column of names."""
+    if options.header is not None:
+        raise InputError("--header does not apply to a DataFrame, whose columns are its header")
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        raise InputError("the DataFrame has a MultiIndex; give each row and each column one name")
+    if frame.empty:
+        raise InputError("the DataFrame is empty")
+    check_size(*sorted(frame.shape))
+    grid = _frame_grid(frame)
+    row_prefix, column_prefix = "ga" if options.transpose else "ag"
+    columns = _labels(frame.columns, column_prefix)
+    if options.long or is_long_header([label.key for label in columns]):
+        return _with_goods(
+            as_document(pivot(grid, options, [label.key for label in columns]), options), goods
+        )
+    names = options.names
+    if names is None:
+        first = grid.part(columns=[0])
+        has_words = first.filled.any() and not first.any_number()
+        names = _is_counter(frame.index) and (has_words or is_heading(columns[0].name))
+    if names:
+        table = Table(row_labels(grid.transposed(), 0), columns[1:], grid.part(columns=slice(1, None)))
+    else:
+        table = Table(_labels(frame.index, row_prefix), columns, grid)
+    if missing := int((~table.body.filled).sum()):
+        log.warning(
+            f"Read {counted(missing, 'missing value')} of the DataFrame as empty; an empty value is 0."
+        )
+    return _with_goods(as_document(table, options), goods)
+
+
+def _array_grid(array: NDArray[Any]) -> Grid:
+    if array.ndim != 2:
+        raise InputError(
+            f"the array has {counted(array.ndim, 'dimension')}; give one row an agent, one column a good"
+        )
+    check_size(*sorted(array.shape))
+    scanner = Scanner()
+    if type(array) is np.ndarray:
+        return Grid.of(scanner.array(array), scanner.texts, _DATA)
+    return _list_grid(array.tolist())  # a masked entry becomes None
+
+
+def _list_grid(rows: Any) -> Grid:
+    listed = []
+    for number, row in enumerate(rows, 1):
+        with _DATA.place(number).naming():
+            if isinstance(row, set | frozenset):
+                raise InputError("a set has no order; give the row as a list")
+            listed.append(as_list(row))
+    return collect(enumerate(listed, 1), _DATA)
+
+
+def _has_header(grid: Grid) -> bool:
+    return is_heading(grid.text(0, 0)) or (
+        bool(grid.filled[0].any()) and not grid.part([0]).any_number() and grid.height > 1
+    )
+
+
+def _with_goods(document: dict[str, Any], goods: Sequence[Any] | None) -> dict[str, Any]:
+    """Name the goods of a table that does not."""
+    if goods is None:
+        return document
+    if any(entry["name"] != f"g{number}" for number, entry in enumerate(document["goods"], 1)):
+        raise InputError(OWN_GOODS)
+    if len(goods) != len(document["goods"]):
+        raise InputError(
+            f"there are {counted(len(goods), 'name')} for {counted(len(document['goods']), 'good')}"
+        )
+    positions = {as_text(good): at for at, good in enumerate(goods)}
+    for entry, good in zip(document["goods"], goods, strict=True):
+        entry["name"] = good
+    for agent in document["agents"]:
+        agent["values"] = attrs.evolve(agent["values"], positions=positions)
+    return document
+
+
+def _frame_grid(frame: Any) -> Grid:
+    """pandas holds an empty cell as NaN, so that is what NaN means here."""
+    scanner, cells = Scanner(), Cells.blank(frame.shape)
+    by_type = defaultdict(list)
+    for at, dtype in enumerate(frame.dtypes):
+        by_type[dtype].append(at)
+    for dtype, positions in by_type.items():
+        columns = slice(None) if len(by_type) == 1 else positions
+        part = frame.iloc[:, columns]
+        values = part.to_numpy() if isinstance(dtype, np.dtype) else part.astype(object).to_numpy()
+        present = ~part.isna().to_numpy()
+        if present.all():
+            found = scanner.array(values)
+        else:
+            found = Cells.blank(values.shape)
+            found.put(present, scanner.array(values[present]))
+        cells.put((slice(None), columns), found)
+    return Grid.of(cells, scanner.texts, _DATA)
+
+
+def _is_counter(index: Any) -> bool:
+    """Whether an index is what pandas numbers rows with, possibly after some were filtered out."""
+    return index.name is None and index.dtype.kind in "iu"
+
+
+def _labels(index: Any, prefix: str) -> list[Label]:
+    names = index.tolist()
+    if _is_counter(index) and names == list(range(len(names))):
+        return numbered(prefix, len(names))
+    return [
+        Label.of("" if missing else str(name).strip())
+        for name, missing in zip(names, index.isna(), strict=True)
+    ]

@@ -1,0 +1,157 @@
+"""The exact numbers in a table's cells."""
+
+from __future__ import annotations
+
+import logging
+import math
+import re
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.errors import InputError, listed, quoted
+from evenhand.model.numbers import MOST_DIGITS, exact_text
+from evenhand.model.row import Row
+from evenhand.reading.tables.cells import COMMA, EMPTY, MOST_PLACES, NUMBER, POINT, TEXT, Cells
+from evenhand.reading.tables.grid import Grid
+from evenhand.reading.tables.marks import could_be_thousands, decimal_mark, first
+from evenhand.reading.tables.numerals import read_numeral
+from evenhand.reading.tables.table import Table
+
+log = logging.getLogger("evenhand")
+
+_POWERS = 10 ** np.arange(MOST_PLACES + 1)
+_LARGEST_SCALE = 10**MOST_DIGITS
+_HUGE = Fraction(10**290)
+_SCIENTIFIC = re.compile(r"[\d.,]+[eE][+-]?\d+")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@attrs.frozen(eq=False)
+class Amounts:
+    """What a table's texts are worth, by their index, now that the decimal `mark` is settled."""
+
+    mark: str
+    worth: Mapping[int, Fraction]
+
+    def number(self, grid: Grid, row: int, column: int) -> Fraction | None:
+        """`None` for an empty cell."""
+        kind, digits, places = (int(part[row, column]) for part in grid.cells)
+        if kind <= EMPTY:
+            return None
+        if kind == NUMBER or kind == (POINT if self.mark == "." else COMMA):
+            return Fraction(digits, 10**places)
+        if kind != TEXT or digits not in self.worth:
+            raise InputError(self._why_unreadable(grid.text(row, column)))
+        return self.worth[digits]
+
+    def roughly(self, grid: Grid) -> NDArray[np.float64]:
+        """The cells as floats, with NaN where there is no number. Only for telling totals."""
+        kinds, digits, places = grid.cells
+        floats = np.where(kinds > TEXT, digits / _POWERS[places], np.nan)
+        by_text = np.full(len(grid.texts), np.nan)
+        by_text[list(self.worth)] = [float(max(-_HUGE, min(worth, _HUGE))) for worth in self.worth.values()]
+        floats[kinds == TEXT] = by_text[digits[kinds == TEXT]]
+        return floats
+
+    def rows(self, table: Table) -> Iterator[Row]:
+        """Each agent's values, over the least scale that makes them whole."""
+        self._refuse_bad_values(table)
+        positions = {label.name: at for at, label in enumerate(table.columns)}
+        ratios = np.ones((2, len(table.body.texts)), dtype=object)
+        for index, worth in self.worth.items():
+            ratios[:, index] = worth.as_integer_ratio()
+        for at, label in enumerate(table.rows):
+            with table.place(label).naming():
+                yield Row(positions, *_reduced(*_scaled(table.body.cells.at(at), ratios)))
+
+    def _refuse_bad_values(self, table: Table) -> None:
+        body = table.body
+        kinds, digits, _ = body.cells
+        usable = np.zeros(len(body.texts), bool)
+        usable[[index for index, worth in self.worth.items() if worth >= 0]] = True
+        bad = kinds == (COMMA if self.mark == "." else POINT)
+        bad[kinds == TEXT] = ~usable[digits[kinds == TEXT]]
+        if (at := first(bad)) is None:
+            return
+        agent, good = table.rows[at[0]].name, table.columns[at[1]].name
+        try:
+            fault = f"{exact_text(self.number(body, *at) or 0)} is negative; values must be 0 or more"
+        except InputError as error:
+            fault = str(error) + _other_mend(table, *at)
+        raise body.place(*at).error(f"the value of {quoted(agent)} for {quoted(good)}: {fault}")
+
+    def _why_unreadable(self, text: str) -> str:
+        if read_numeral(text):
+            return f"{quoted(text)} is not a number with a decimal {_MARK_NAMES[self.mark]}; check --decimal"
+        if sum(map(str.isdigit, text)) > MOST_DIGITS // 2 or _SCIENTIFIC.fullmatch(text):
+            return f"{quoted(text)} is over the limit of {MOST_DIGITS} digits"
+        if text.startswith("="):
+            return (
+                f"{quoted(text)} is a formula with no saved result; open and save the file in a spreadsheet"
+            )
+        return f"{quoted(text)} is not a number; write one, or leave the cell empty"
+
+
+def settle(table: Table, decimal: str | None, separator: str | None) -> tuple[Table, Amounts]:
+    """The table with its thousands made whole, and what its texts are worth."""
+    body = table.body
+    kinds, digits, places = body.cells
+    used = np.flatnonzero(np.bincount(digits[kinds == TEXT])).tolist()
+    numerals = {index: numeral for index in used if (numeral := read_numeral(body.texts[index]))}
+    stated = {name: mark for mark, name in _MARK_NAMES.items()}.get(decimal or "", decimal)
+    mark = stated or decimal_mark(body, numerals, separator)
+    thousands = could_be_thousands(body) & (kinds == (COMMA if mark == "." else POINT))
+    if thousands.any():
+        cells = Cells(np.where(thousands, np.uint8(NUMBER), kinds), digits, places * ~thousands)
+        table = attrs.evolve(table, body=attrs.evolve(body, cells=cells))
+    currencies = sorted({numeral.currency for numeral in numerals.values()} - {""})
+    if len(currencies) > 1:
+        log.warning(f"{table.place()}: the values are in {listed(currencies)}; read them without converting.")
+    readings = {index: n.with_point if mark == "." else n.with_comma for index, n in numerals.items()}
+    return table, Amounts(mark, {index: worth for index, worth in readings.items() if worth is not None})
+
+
+def _other_mend(table: Table, row: int, column: int) -> str:
+    """Where a whole row or column is words, it is probably no agent or good."""
+    good, agent = table.columns[column], table.rows[row]
+    if good.key in ("good", "item"):
+        return ". If each row is one agent, one good and a value, give --long"
+    if len(table.rows) > 1 and not table.body.part(columns=[column]).any_number():
+        return f". If that is no good, give --ignore {quoted(good.name)}"
+    if len(table.columns) > 1 and not table.body.part([row]).any_number():
+        return (
+            f". If that is no agent, give --ignore {quoted(agent.name)}, or the header's line with --header"
+        )
+    return ""
+
+
+def _scaled(cells: Cells, ratios: NDArray[Any]) -> tuple[NDArray[Any], int]:
+    kinds, digits, places = cells
+    texts = kinds == TEXT
+    if not texts.any():
+        most = int(places.max(initial=0))
+        if not most:
+            return np.ascontiguousarray(digits), 1
+        factors = _POWERS.take(most - places)
+        fits = int(digits.max()) * 10**most < 2**63 or (digits * factors.astype(float)).max() < 2**62
+        return (digits if fits else digits.astype(object)) * factors, 10**most
+    numerators, denominators = digits.astype(object), _POWERS[places].astype(object)
+    numerators[texts], denominators[texts] = ratios[:, digits[texts]]
+    scale = 1
+    for denominator in set(denominators):
+        scale = math.lcm(scale, denominator)
+        if scale > _LARGEST_SCALE:
+            raise InputError(f"the common denominator is over the limit of {MOST_DIGITS} digits")
+    return numerators * (scale // denominators), scale
+
+
+def _reduced(integers: NDArray[Any], scale: int) -> tuple[NDArray[Any], int]:
+    common = math.gcd(scale, *integers[:32].tolist())  # a few values mostly show that there is no factor
+    if common > 1:
+        common = math.gcd(common, int(np.gcd.reduce(integers)))
+    return (integers, scale) if common == 1 else (integers // common, scale // common)

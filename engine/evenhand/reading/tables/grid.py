@@ -1,0 +1,164 @@
+"""A rectangle of cells that remembers where each one stood."""
+
+from __future__ import annotations
+
+import array
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from evenhand.documents.limits import MOST_CELLS, MOST_GOODS
+from evenhand.documents.located import Place
+from evenhand.model.numbers import exact_text
+from evenhand.reading.tables.cells import ABSENT, COMMA, EMPTY, END, TEXT, Cells, Scanner
+from evenhand.reading.tables.numerals import read_numeral
+
+_BATCH = 2**15
+"""Cells scanned at once: few enough for their arrays to stay in the processor's cache."""
+
+
+@attrs.frozen
+class Origin:
+    """What a grid came from, and so how a message points into it. Lines and columns count from 1."""
+
+    name: str
+    kind: Literal["text", "sheet", "data"]
+
+    def place(self, line: int = 0, column: int = 0) -> Place:
+        if self.kind == "sheet" and line and column:
+            letters = ""
+            while column:
+                column, letter = divmod(column - 1, 26)
+                letters = chr(ord("A") + letter) + letters
+            return Place(f"{self.name}, cell {letters}{line}")
+        parts = [self.name, line and self.line(line), column and f"column {column}"]
+        return Place(", ".join(str(part) for part in parts if part))
+
+    def line(self, line: int) -> str:
+        return f"{'line' if self.kind == 'text' else 'row'} {line}"
+
+
+@attrs.frozen(eq=False)
+class Grid:
+    """`lines` and `columns` have the shape of the cells, mostly as views that take no memory."""
+
+    cells: Cells
+    texts: Sequence[Any]
+    origin: Origin
+    lines: NDArray[Any]
+    columns: NDArray[Any]
+
+    @classmethod
+    def of(cls, cells: Cells, texts: Sequence[Any], origin: Origin, lines: Any = None) -> Grid:
+        height, width = shape = cells.kinds.shape
+        lines = np.asarray(np.arange(1, height + 1) if lines is None else lines, np.int32)
+        columns = np.arange(1, width + 1, dtype=np.int32)
+        return cls(
+            cells, texts, origin, np.broadcast_to(lines[:, None], shape), np.broadcast_to(columns, shape)
+        )
+
+    @property
+    def height(self) -> int:
+        return len(self.cells.kinds)
+
+    @property
+    def width(self) -> int:
+        return int(self.cells.kinds.shape[1])
+
+    @property
+    def filled(self) -> NDArray[np.bool_]:
+        return self.cells.kinds > EMPTY
+
+    def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> Grid:
+        """Some rows and columns, each given as a slice or as rising positions."""
+        grid = self
+        for index in ((_as_slice(rows), slice(None)), (slice(None), _as_slice(columns))):
+            grid = Grid(grid.cells.at(index), self.texts, self.origin, grid.lines[index], grid.columns[index])
+        return grid
+
+    def transposed(self) -> Grid:
+        kinds, digits, places = self.cells
+        return Grid(Cells(kinds.T, digits.T, places.T), self.texts, self.origin, self.lines.T, self.columns.T)
+
+    def place(self, row: int, column: int | None = None) -> Place:
+        if column is None:
+            return self.origin.place(int(self.lines[row, 0]))
+        return self.origin.place(int(self.lines[row, column]), int(self.columns[row, column]))
+
+    def text(self, row: int, column: int) -> str:
+        return self.written(*(int(part[row, column]) for part in self.cells))
+
+    def row_texts(self, row: int) -> list[str]:
+        return list(map(self.written, *(part[row].tolist() for part in self.cells)))
+
+    def written(self, kind: int, digits: int, places: int) -> str:
+        """A cell as it was written."""
+        if kind <= EMPTY:
+            return ""
+        if kind == TEXT:
+            text = self.texts[digits]
+            return text if isinstance(text, str) else exact_text(text)
+        whole, rest = divmod(digits, 10**places)
+        return f"{whole}{',' if kind == COMMA else '.'}{rest:0{places}}" if places else str(whole)
+
+    def all_numbers(self) -> bool:
+        """Whether no cell holds anything but a number."""
+        return all(map(self._is_number, self.cells.digits[self.cells.kinds == TEXT].tolist()))
+
+    def any_number(self) -> bool:
+        kinds, digits, _ = self.cells
+        return bool((kinds > TEXT).any()) or any(map(self._is_number, digits[kinds == TEXT].tolist()))
+
+    def _is_number(self, index: int) -> bool:
+        return read_numeral(self.texts[index]) is not None
+
+
+def _as_slice(positions: Any) -> Any:
+    """Positions without a gap become a slice, which copies nothing."""
+    if isinstance(positions, slice):
+        return positions
+    if not len(positions):
+        return slice(0)
+    gapless = positions[-1] - positions[0] == len(positions) - 1
+    return slice(positions[0], positions[-1] + 1) if gapless else np.asarray(positions)
+
+
+def collect(rows: Iterable[tuple[int, Sequence[object] | str]], origin: Origin) -> Grid:
+    """A grid from numbered rows. A row is its cells, or their text with `END` between them."""
+    scanner, batches = Scanner(), [Cells.blank(0)]
+    lines, widths = array.array("i"), array.array("i")
+    waiting: list[Any] = []
+    widest = count = 0
+    for line, row in rows:
+        width = row.count(END) + 1 if isinstance(row, str) else len(row)
+        lines.append(line)
+        widths.append(width)
+        widest = max(widest, width)
+        if widest * len(lines) > MOST_CELLS:
+            raise origin.place(line).error(f"the table is over the limit of {MOST_CELLS:,} cells")
+        if width > 2 * MOST_GOODS:  # the exact count has to wait for the blank columns to go
+            raise origin.place(line).error(f"this row's cells are over the limit of {MOST_GOODS:,} goods")
+        waiting.append(row)
+        count += width
+        if count >= _BATCH:
+            batches.append(_scanned(waiting, scanner))
+            waiting, count = [], 0
+    batches.append(_scanned(waiting, scanner))
+    cells = flat = Cells(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
+    del batches
+    shape = len(lines), widest
+    if len(flat.kinds) < len(lines) * widest:
+        cells = Cells.blank(shape, ABSENT)
+        cells.put(np.arange(widest) < np.asarray(widths)[:, None], flat)
+    return Grid.of(cells.reshaped(shape), scanner.texts, origin, lines)
+
+
+def _scanned(rows: list[Any], scanner: Scanner) -> Cells:
+    if all(isinstance(row, str) for row in rows):
+        return scanner.text(END.join([*rows, ""]))
+    return scanner.objects(
+        [cell for row in rows for cell in (row.split(END) if isinstance(row, str) else row)]
+    )

@@ -1,0 +1,141 @@
+"""Excel and OpenDocument workbooks, read by calamine once they are known to be safe for it."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import logging
+import math
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+import evenhand
+
+if TYPE_CHECKING:
+    from evenhand_plugins.formats.workbook.package import Blind
+
+log = logging.getLogger("evenhand")
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DIGITS_SHOWN = 15
+
+
+@attrs.frozen(kw_only=True)
+class Workbook(evenhand.TableFormat):
+    """Excel and OpenDocument workbooks. `sheet` is a name or a number; by default, the first that is in use."""
+
+    name = "workbook"
+    suffixes = (".xlsx", ".xlsm", ".xls", ".ods")
+    sheet: str | None = None
+
+    @classmethod
+    def recognizes(cls, source: evenhand.Source) -> bool:
+        return source.data.startswith((_ZIP, _OLD_EXCEL))
+
+    def read(self, source: evenhand.Source) -> dict[str, Any]:
+        import python_calamine as calamine
+
+        from evenhand_plugins.formats.workbook.survey import surveyor
+
+        if not self.recognizes(source):
+            raise source.error("this is not a workbook; if it is text, give --input-format csv")
+        survey = surveyor(source.data) if source.data.startswith(_ZIP) else None
+        with _refusing_damage():
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+        shown = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.visible == calamine.SheetVisibleEnum.Visible
+            and sheet.typ == calamine.SheetTypeEnum.WorkSheet
+        ]
+        waiting = shown if self.sheet is None else [_named(self.sheet, book.sheet_names)]
+        while waiting:
+            name = waiting.pop(0)
+            blind = survey(name) if survey else {}
+            with _refusing_damage():
+                sheet = book.get_sheet_by_name(name)
+            if sheet.height or blind:
+                if not survey:
+                    log.warning(
+                        f"{source.name}: in this old format an error such as #DIV/0! reads as an empty cell, "
+                        "which is 0. Save the workbook as .xlsx to have that checked."
+                    )
+                return self._read_sheet(source, name, _rows(sheet, blind), others=waiting)
+        raise source.error(
+            "every sheet is empty" if self.sheet is None else f"the sheet {self.sheet!r} is empty"
+        )
+
+    def _read_sheet(
+        self, source: evenhand.Source, name: str, rows: Iterator[tuple[int, list[object]]], others: list[str]
+    ) -> dict[str, Any]:
+        hint = f"--sheet chooses another sheet: {_choices(others)}"
+        source.details.append(f"sheet {name!r}" + (f"; {hint}" if others else ""))
+        try:
+            return self.table(source, rows, sheet=name)
+        except evenhand.InputError as error:
+            if others:
+                error.args = (f"{error}. {hint}",)
+            raise
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    import python_calamine as calamine
+
+    try:
+        yield
+    except calamine.PasswordError as error:
+        raise evenhand.InputError("the workbook has a password; save a copy without one") from error
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no `Exception`
+        cause = " ".join(str(error).split())[:200]
+        raise evenhand.InputError(
+            f"the workbook cannot be read ({cause!r}); open it and save it again"
+        ) from error
+
+
+def _named(wanted: str, names: list[str]) -> str:
+    numbers = {str(number): name for number, name in enumerate(names, 1)}
+    folded = {name.strip().casefold(): name for name in names}
+    found = wanted if wanted in names else (numbers | folded).get(wanted.strip().casefold())
+    if found is None:
+        raise evenhand.InputError(f"there is no sheet {wanted[:60]!r}; --sheet can be {_choices(names)}")
+    return found
+
+
+def _choices(names: list[str]) -> str:
+    return ", ".join(repr(name[:60]) for name in names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+def _rows(sheet: Any, blind: Blind) -> Iterator[tuple[int, list[object]]]:
+    """The rows in use, from column A, with what calamine cannot see put back."""
+    top, left = sheet.start or (0, 0)
+    width = max([left + sheet.width, *(max(cells) + 1 for cells in blind.values())])
+    with _refusing_damage():
+        written = sheet.iter_rows() if sheet.height else iter(())
+        for row in range(max([top + sheet.height, *(row + 1 for row in blind)])):
+            found: list[object] = next(
+                written, []
+            )  # calamine counts rows from the first, but columns from the first in use
+            if row in blind or found.count("") < len(found):
+                cells = [None] * left + [_shown(cell) for cell in found]
+                cells += [None] * (width - len(cells))
+                for column, text in blind.get(row, {}).items():
+                    cells[column] = text
+                yield row + 1, cells
+
+
+def _shown(cell: object) -> object:
+    """A cell as a spreadsheet means it. Sums carry noise beyond the fifteen digits that it ever shows."""
+    if type(cell) is float:
+        return cell if cell.is_integer() or not math.isfinite(cell) else float(f"{cell:.{_DIGITS_SHOWN}g}")
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, datetime.datetime) and not cell.second:
+        return f"{cell:%Y-%m-%d %H:%M}"
+    return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else cell
