@@ -188,7 +188,10 @@ def generate(
     agents = _whole("the number of agents", agents, 1)
     goods = None if goods is None else _whole("the number of goods", goods, 1)
     with blaming(registry.title(generator)):
-        return generator.generate(agents, goods, random.Random(_whole("seed", seed)))
+        data = generator.generate(agents, goods, random.Random(_whole("seed", seed)))
+        if not isinstance(data, Mapping):
+            raise TypeError(f"it returned {quoted(data)}, which is no mapping of goods and agents")
+        return data
 
 
 def budget_for(time_limit: TimeLimit) -> Budget:

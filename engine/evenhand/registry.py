@@ -84,8 +84,8 @@ class Registry:
         return claims[0].plugin
 
     def title(self, plugin: object) -> str:
-        """How messages name a plugin object: its kind, its name and who provides it."""
-        kind = hooks.kind_of(type(plugin))
+        """How messages name a plugin or its class: its kind, its name and who provides it."""
+        kind = hooks.kind_of(plugin if isinstance(plugin, type) else type(plugin))
         name = getattr(plugin, "name", type(plugin).__name__)
         if kind is None:
             return quoted(name)
