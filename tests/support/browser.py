@@ -78,7 +78,7 @@ class Browser:
         )
         self.call("Emulation.setScriptExecutionDisabled", value=not scripts)
         self._events.clear()
-        self._url = Path(path).resolve().as_uri()
+        self._url = Path(path).resolve(strict=True).as_uri()
         self.call("Page.navigate", url=self._url)
         while not self._seen("Page.loadEventFired"):
             self._events.append(self._receive())

@@ -4,49 +4,19 @@ import logging
 from pathlib import Path
 from typing import Annotated, Any
 
-import attrs
 import typer
 
 from evenhand import api
 from evenhand.budget import Budget
 from evenhand.cli import options
-from evenhand.cli.frame import Exit, interruptible, show, terminal_width
-from evenhand.errors import InputError
+from evenhand.cli.destination import Destination
+from evenhand.cli.frame import Exit, interruptible
 from evenhand.model.result import Result
-from evenhand.report.files import require_writable, write_whole
-from evenhand.report.output import Answer, format_for, render
 from evenhand.spec import parse_overrides
 
 log = logging.getLogger("evenhand")
 
 _EXITS = {"proven": Exit.DONE, "broken": Exit.BROKEN, "unproven": Exit.UNPROVEN}
-
-
-@attrs.frozen
-class _Destination:
-    """Where an answer goes, checked before any work starts."""
-
-    path: Path | None
-    format: str
-
-    @classmethod
-    def checked(cls, path: Path | None, chosen: str | None, *inputs: str | Path) -> "_Destination":
-        if path is not None:
-            require_writable(path)
-            if path.is_file() and any(Path(other).is_file() and path.samefile(other) for other in inputs):
-                raise InputError(f"{path}: this file is an input too; write to another")
-        return cls(path, format_for(path, chosen))
-
-    def render(self, answer: Answer) -> str | bytes:
-        return render(answer, self.format, None if self.path else terminal_width())
-
-    def deliver(self, content: str | bytes, budget: Budget) -> None:
-        if self.path is None:
-            show(content)
-        elif budget.cancelled and self.path.exists():
-            log.warning(f"Interrupted, so {self.path} is left as it was.")
-        else:
-            write_whole(self.path, content)
 
 
 def _exit(budget: Budget, result: Result | None = None) -> Exit:
@@ -64,6 +34,7 @@ def allocate(
     explain: Annotated[
         bool, typer.Option("--explain", help="Tell step by step who got what, and why.")
     ] = False,
+    report: options.Report = None,
     output_format: options.OutputFormat = None,
     output: options.Output = None,
     time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
@@ -75,7 +46,7 @@ def allocate(
     """Divide the goods, and prove that the division is fair."""
     from evenhand.report import terminal, wording
 
-    destination = _Destination.checked(output, output_format, file)
+    destination = Destination.checked(output, output_format, [file, spec, *(plugins or ())], report)
     with interruptible(time_limit) as budget:
         result = api.allocate(
             file,
@@ -95,7 +66,7 @@ def allocate(
     elif explain:
         for line in terminal.explanation(result).splitlines():
             log.warning(line)
-    destination.deliver(content, budget)
+    destination.deliver(result, budget, content)
     if destination.format != "table" or output is not None:
         log.info(wording.verdict(result))
     return _exit(budget, result)
@@ -116,7 +87,7 @@ def shares(
     plugins: options.Plugins = None,
 ) -> Exit:
     """Work out every agent's maximin share."""
-    destination = _Destination.checked(output, output_format, file)
+    destination = Destination.checked(output, output_format, [file, *(plugins or ())])
     with interruptible(time_limit) as budget:
         found = api.shares(
             file,
@@ -128,7 +99,7 @@ def shares(
             plugins=plugins or (),
             **reading,
         )
-    destination.deliver(destination.render(found), budget)
+    destination.deliver(found, budget)
     return _exit(budget)
 
 
@@ -137,6 +108,7 @@ def tradeoff(
     reading: dict[str, Any],
     max_copies: Annotated[int | None, typer.Option(metavar="T", min=0, help="Stop at T copies.")] = None,
     overrides: options.Overrides = None,
+    report: options.Report = None,
     output_format: options.OutputFormat = None,
     output: options.Output = None,
     time_limit: options.TimeLimit = api.DEFAULT_TIME_LIMIT,
@@ -145,7 +117,7 @@ def tradeoff(
     plugins: options.Plugins = None,
 ) -> Exit:
     """Show the best worst ratio for 0, 1, 2, ... copies."""
-    destination = _Destination.checked(output, output_format, file)
+    destination = Destination.checked(output, output_format, [file, *(plugins or ())], report)
     with interruptible(time_limit) as budget:
         curve = api.tradeoff(
             file,
@@ -157,7 +129,7 @@ def tradeoff(
             plugins=plugins or (),
             **reading,
         )
-    destination.deliver(destination.render(curve), budget)
+    destination.deliver(curve, budget)
     return _exit(budget)
 
 
@@ -179,7 +151,7 @@ def verify(
     """Check a result from the instance alone, trusting none of its values, copies or shares."""
     from evenhand.report import terminal
 
-    destination = _Destination.checked(output, output_format, file, result)
+    destination = Destination.checked(output, output_format, [file, result, spec, *(plugins or ())])
     with interruptible(time_limit) as budget:
         found = api.verify(
             file,
@@ -191,7 +163,5 @@ def verify(
             plugins=plugins or (),
             **reading,
         )
-    destination.deliver(
-        terminal.check_table(found) if destination.format == "table" else destination.render(found), budget
-    )
+    destination.deliver(found, budget, terminal.check_table(found) if destination.format == "table" else None)
     return _exit(budget, found)

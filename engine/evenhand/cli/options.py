@@ -29,6 +29,9 @@ OutputFormat = Annotated[
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
 ]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a web page to hand round.")
+]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", min=0, help="For the whole command.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="For every random choice.")]
 Jobs = Annotated[int, typer.Option(metavar="N", min=1, help="How many cores to use.")]

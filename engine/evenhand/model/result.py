@@ -7,8 +7,12 @@ from typing import Any, Literal
 
 import attrs
 
+from evenhand.errors import counted
 from evenhand.model.numbers import exact_text
 from evenhand.model.promise import Promise
+from evenhand.model.tabular import Record, Tabular
+from evenhand.model.text import ratio_text
+from evenhand.model.witness import Witness
 
 Status = Literal["proven", "unproven", "broken"]
 
@@ -25,7 +29,7 @@ def _stored(value: Any, key: str = "") -> Any:
     if isinstance(value, Fraction):
         return str(value) if key in _RATIOS else exact_text(value)
     if attrs.has(type(value)):
-        fields = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)))
+        fields = ((field, getattr(value, field.name)) for field in attrs.fields(type(value)) if field.init)
         return {
             field.name: _stored(item, field.name)
             for field, item in fields
@@ -46,10 +50,19 @@ class Share:
     upper: Fraction
     solver: str = ""
     partition: list[list[Any]] | None = None
+    witness: Witness | None = attrs.field(default=None, init=False, eq=False, repr=False)
+    """For reports alone. It is not stored, so no file can claim what a bundle is worth."""
 
     @property
     def closed(self) -> bool:
         return self.lower == self.upper
+
+
+def witnessed(share: Share, witness: Witness) -> Share:
+    """The share with the evidence that a report shows."""
+    share = attrs.evolve(share)
+    object.__setattr__(share, "witness", witness)
+    return share
 
 
 @attrs.frozen
@@ -119,7 +132,7 @@ class Event:
 
 
 @attrs.frozen(kw_only=True)
-class Result:
+class Result(Tabular):
     """A verified allocation.
 
     `problems` says why the status is not `proven`. `ratio_bound`, where known, is a worst ratio that no
@@ -158,9 +171,27 @@ class Result:
         """The stored form, ready for JSON."""
         return {"format": RESULT_FORMAT, **_stored(self)}
 
+    def to_records(self) -> list[Record]:
+        return [
+            {
+                "agent": agent.name,
+                "bundle": list(agent.bundle),
+                "value": agent.value,
+                "share_lower": agent.share.lower,
+                "share_upper": agent.share.upper,
+                "ratio": agent.ratio,
+                "copied": [good for good in agent.bundle if good in self.copies.goods],
+            }
+            for agent in self.agents
+        ]
+
+    def _caption(self) -> str:
+        copies = counted(self.copies.total, "copy", "copies")
+        return f"{self.status.capitalize()}: {self.spec}, {copies}, worst ratio {ratio_text(self.ratio)}."
+
 
 @attrs.frozen
-class Shares:
+class Shares(Tabular):
     """Every agent's share for `out_of` bundles."""
 
     out_of: int
@@ -169,6 +200,15 @@ class Shares:
     def to_dict(self) -> dict[str, Any]:
         agents = [{"name": name, "share": _stored(share)} for name, share in self.agents.items()]
         return {"format": SHARES_FORMAT, "out_of": self.out_of, "agents": agents}
+
+    def to_records(self) -> list[Record]:
+        return [
+            {"agent": name, "lower": share.lower, "upper": share.upper, "solver": share.solver}
+            for name, share in self.agents.items()
+        ]
+
+    def _caption(self) -> str:
+        return f"Shares for {counted(self.out_of, 'bundle')}."
 
 
 @attrs.frozen
@@ -182,7 +222,7 @@ class Point:
 
 
 @attrs.frozen
-class Tradeoff:
+class Tradeoff(Tabular):
     """What each further copy is worth. `note` says why the points end where they do."""
 
     points: list[Point]
@@ -190,3 +230,20 @@ class Tradeoff:
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": TRADEOFF_FORMAT, **_stored(self)}
+
+    def to_records(self) -> list[Record]:
+        return [
+            {
+                "copies": point.copies,
+                "ratio": point.ratio,
+                "optimal": point.optimal,
+                "goods": [name for name, count in point.goods.items() for _ in range(count)],
+            }
+            for point in self.points
+        ]
+
+    def _caption(self) -> str:
+        return self.note
+
+
+Answer = Result | Shares | Tradeoff

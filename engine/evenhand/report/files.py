@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import secrets
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
 from evenhand.errors import InputError
@@ -12,32 +14,63 @@ from evenhand.errors import InputError
 
 def require_writable(path: Path) -> None:
     """Refuse, before any work, a path that `write_whole` could not write."""
-    folder = path.resolve().parent
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder; name a file in it")
-    if not folder.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}; make it first")
-    if not os.access(path if path.exists() else folder, os.W_OK):
-        raise InputError(f"{path}: cannot write the file: permission denied")
+    with _writing(path):
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder; name a file in it")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path}: cannot write the file: permission denied")
+        if _is_stream(path):
+            return
+        target = _target(path)
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}; make it first")
+        with _draft(target) as draft:  # only trying shows that the folder takes a new file
+            draft.touch(exist_ok=False)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
     """Write beside the file, then rename, so that a failure leaves any old file as it was."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
-    try:
-        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+    with _writing(path):
+        if _is_stream(path):
             path.write_bytes(data)
         else:
-            _replace(path.resolve(), data)
+            _replace(_target(path), data)
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"{path}: cannot write the file: {error.strerror}") from error
 
 
-def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device cannot be replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _target(path: Path) -> Path:
+    """The file behind any links. A loop of them is an `OSError`."""
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+        path.stat()
+    return path.resolve()
+
+
+@contextlib.contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _replace(target: Path, data: bytes) -> None:
+    with _draft(target) as draft:
         with draft.open("xb") as file:
             file.write(data)
             file.flush()
@@ -45,5 +78,3 @@ def _replace(target: Path, data: bytes) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

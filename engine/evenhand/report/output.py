@@ -6,30 +6,53 @@ import json
 import os
 from pathlib import Path
 
-from evenhand.errors import InputError, unknown
-from evenhand.model.result import Result, Shares, Tradeoff
+from evenhand.errors import InputError, listed, unknown
+from evenhand.model.result import Answer, Result, Shares
 from evenhand.report.files import write_whole
-from evenhand.report.records import csv_text, records
+from evenhand.report.records import csv_text
 
-Answer = Result | Shares | Tradeoff
-FORMATS = ("table", "json", "csv")
+FORMATS = ("table", "json", "csv", "html", "xlsx")
+
+_BY_SUFFIX = {".json": "json", ".csv": "csv", ".html": "html", ".htm": "html", ".xlsx": "xlsx"}
+_NOT_WRITTEN = {".doc", ".docx", ".ods", ".pdf", ".png", ".svg", ".tsv", ".xls", ".xlsm", ".yaml", ".yml"}
+"""A table of text under one of these suffixes would only fail to open."""
 
 
 def format_for(path: Path | None, chosen: str | None) -> str:
     """The chosen format, or else the one that the file's name suggests, or else a table."""
-    if chosen is None:
-        suffix = "" if path is None else path.suffix.lower().removeprefix(".")
-        return suffix if suffix in FORMATS else "table"
-    if chosen.lower() not in FORMATS:
-        raise InputError(unknown("format", chosen, FORMATS))
-    return chosen.lower()
+    if chosen is not None:
+        if chosen.lower() not in FORMATS:
+            raise InputError(unknown("format", chosen, FORMATS))
+        return chosen.lower()
+    suffix = "" if path is None else path.suffix.lower()
+    if suffix in _NOT_WRITTEN:
+        raise InputError(
+            f"{path}: an answer cannot be written as {suffix}; the choices are {listed([*_BY_SUFFIX, '.txt'])}"
+        )
+    return _BY_SUFFIX.get(suffix, "table")
+
+
+def require_page_name(path: Path) -> None:
+    """Refuse a name for a report under which it would open as something else."""
+    if path.suffix.lower() in _NOT_WRITTEN or format_for(path, None) not in ("html", "table"):
+        raise InputError(
+            f"{path}: a report is a web page; end its name in .html, or use -o for other formats"
+        )
 
 
 def render(answer: Answer, output_format: str, width: int | None = None) -> str | bytes:
     if output_format == "json":
         return json.dumps(answer.to_dict(), indent=1) + "\n"
     if output_format == "csv":
-        return csv_text(records(answer))
+        return csv_text(answer.to_records())
+    if output_format == "html":
+        from evenhand.report.web import web_page
+
+        return web_page(answer).encode()  # a page states its encoding, whatever the terminal's is
+    if output_format == "xlsx":
+        from evenhand.report.workbook import workbook
+
+        return workbook(answer)
     from evenhand.report import terminal
 
     width = width or terminal.WIDTH

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from evenhand.errors import counted
 from evenhand.model.numbers import exact_text
-from evenhand.report.text import printable, ratio_text
+from evenhand.report.text import percent_text, printable, ratio_text, share_text
 
 if TYPE_CHECKING:
     import jinja2
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 def render_page(template: str, /, **context: object) -> str:
     """A page from a template that extends `base.html`. Whatever the template prints stays text.
 
-    Markup made elsewhere, such as a plot, goes through the `safe` filter. The filters `exact`, `ratio` and
-    `counted` write numbers as the terminal does.
+    Markup made elsewhere, such as a plot, goes through the `safe` filter. The filters `exact`, `ratio`,
+    `percent`, `share` and `counted` write numbers as everywhere else.
     """
     return _environment().get_template(template).render(context)
 
@@ -35,7 +35,9 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(exact=exact_text, ratio=ratio_text, counted=counted)
+    environment.filters.update(
+        exact=exact_text, ratio=ratio_text, percent=percent_text, share=share_text, counted=counted
+    )
     return environment
 
 

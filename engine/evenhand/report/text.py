@@ -8,31 +8,25 @@ from fractions import Fraction
 
 from evenhand.model.numbers import exact_text
 from evenhand.model.result import Share
+from evenhand.model.text import printable, ratio_text
 
-# Control characters, line and paragraph separators, direction overrides, and lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+__all__ = ["no_formula", "percent_text", "printable", "ratio_text", "share_text"]
 
-
-def printable(text: str) -> str:
-    """The text with everything that could move a cursor or reorder a line spelled out."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+# A spreadsheet set to another separator starts a cell after a semicolon, a tab or a line end too.
+# The last four signs are the full-width forms, which East Asian spreadsheets evaluate.
+_FORMULA_START = re.compile(
+    r"""(?:^|(?<=[;\t\r\n]))(?=(?:[^\S\t\r\n]|")*+[=+\-@\uff1d\uff0b\uff0d\uff20])|^(?=[\t\r\n])"""
+)
 
 
 def no_formula(text: str) -> str:
     """A CSV cell that a spreadsheet will not evaluate."""
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-        else text
-    )
+    return _FORMULA_START.sub("'", text)
 
 
-def ratio_text(ratio: Fraction | None) -> str:
-    """Three decimals, rounded down, so that a near miss never shows as 1."""
-    if ratio is None:
-        return "-"
-    whole, thousandths = divmod(math.floor(ratio * 1000), 1000)
-    return f"{whole}.{thousandths:03}"
+def percent_text(ratio: Fraction) -> str:
+    """At most one decimal, rounded down, so that a near miss never shows as 100%."""
+    return f"{exact_text(Fraction(math.floor(ratio * 1000), 10))}%"
 
 
 def share_text(share: Share) -> str:

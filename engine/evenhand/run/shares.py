@@ -17,9 +17,10 @@ from evenhand.errors import InputError, PluginError, blaming, quoted
 from evenhand.model.instance import Instance
 from evenhand.model.numbers import exact, exact_text
 from evenhand.model.oracle import Oracle
-from evenhand.model.result import Share
+from evenhand.model.result import Share, witnessed
 from evenhand.model.row import Indices
 from evenhand.model.share import Bounds, Partition, ShareProblem
+from evenhand.model.witness import Witness
 from evenhand.registry import Registry
 from evenhand.steps import Solver
 
@@ -121,7 +122,8 @@ class ShareBook:
             partition = [
                 [names[good] for good in bundle] for bundle in bounds.partition.completed(self._supply)
             ]
-        return Share(bounds.lower, bounds.upper, bounds.solver, partition)
+        witness = Witness(bounds.partition, self.instance.oracles[agent], self._supply)
+        return witnessed(Share(bounds.lower, bounds.upper, bounds.solver, partition), witness)
 
     def _first_upper(self, oracle: Oracle) -> Fraction:
         with blaming(f"the valuation {quoted(oracle.valuation.name)} of agent {quoted(oracle.name)}"):

@@ -1,0 +1,85 @@
+"""Where a command's answer goes. Every path is checked before any work starts."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import attrs
+
+from evenhand.budget import Budget
+from evenhand.cli.frame import show, terminal_width
+from evenhand.errors import InputError
+from evenhand.model.result import Answer
+from evenhand.report.files import require_writable, write_whole
+from evenhand.report.output import format_for, render, require_page_name
+
+log = logging.getLogger("evenhand")
+
+
+@attrs.frozen
+class Destination:
+    """The file `path`, or else standard output; and a web page at `report` as well."""
+
+    path: Path | None
+    format: str
+    report: Path | None
+
+    @classmethod
+    def checked(
+        cls,
+        path: Path | None,
+        chosen: str | None,
+        inputs: Iterable[str | Path | None],
+        report: Path | None = None,
+    ) -> Destination:
+        read = [Path(other) for other in inputs if other is not None]
+        for target in filter(None, [path, report]):
+            require_writable(target)
+            if any(_same_file(target, other) for other in read):
+                raise InputError(f"{target}: this file is an input too; write to another")
+        if report is not None:
+            require_page_name(report)
+            if path is not None and (path.resolve() == report.resolve() or _same_file(path, report)):
+                raise InputError(f"{report}: both -o and --report name this file; give each its own")
+        output_format = format_for(path, chosen)
+        if output_format == "xlsx" and path is None and sys.stdout.isatty():
+            raise InputError("a terminal cannot show a workbook; write it with -o FILE.xlsx")
+        return cls(path, output_format, report)
+
+    def render(self, answer: Answer) -> str | bytes:
+        return render(answer, self.format, None if self.path else terminal_width())
+
+    def deliver(self, answer: Answer, budget: Budget, content: str | bytes | None = None) -> None:
+        """Send the answer, or `content` in its place. Neither a closed pipe nor a full disk costs both outputs."""
+        content = self.render(answer) if content is None else content
+        try:
+            if self.path is None:
+                show(content)
+            else:
+                _save(self.path, content, budget)
+        except (InputError, OSError):
+            self._save_report(answer, budget)
+            raise
+        self._save_report(answer, budget)
+
+    def _save_report(self, answer: Answer, budget: Budget) -> None:
+        if self.report is not None and _save(self.report, render(answer, "html"), budget):
+            log.info(f"Wrote the report to {self.report}.")
+
+
+def _save(path: Path, content: str | bytes, budget: Budget) -> bool:
+    if budget.cancelled and path.is_file():
+        log.warning(f"Interrupted, so {path} is left as it was.")
+        return False
+    write_whole(path, content)
+    return True
+
+
+def _same_file(target: Path, other: Path) -> bool:
+    try:
+        return target.is_file() and target.samefile(other)
+    except OSError:  # such as the name of a built-in spec
+        return False

@@ -1,0 +1,81 @@
+"""What a result means, in words for someone who has never heard of a maximin share."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from evenhand.errors import counted
+from evenhand.model.numbers import exact_text
+from evenhand.model.result import AgentResult, Result, Share, Status
+from evenhand.report.text import percent_text
+
+
+def headline(result: Result) -> str:
+    if result.status == "broken":
+        return "This division fails its check. Do not rely on it."
+    if result.status == "unproven":
+        return "This division may be fair, but that is not proven."
+    if not any(agent.share.upper for agent in result.agents):
+        return "Every fair share is 0 here, so any division would meet it."
+    share = "fair share" if result.out_of == len(result.agents) else f"fair share for {_piles(result.out_of)}"
+    if result.ratio >= 1:
+        return f"Everyone gets at least their {share}."
+    if not result.ratio:
+        return "Someone gets nothing that they value."
+    return f"Everyone gets at least {percent_text(result.ratio)} of their {share}."
+
+
+def standing(agent: AgentResult, alpha: Fraction) -> Status:
+    """Whether the promise holds for this one agent."""
+    if agent.value >= alpha * agent.share.upper:
+        return "proven"
+    return "broken" if agent.value < alpha * agent.share.lower else "unproven"
+
+
+def outcome(agent: AgentResult, alpha: Fraction) -> str:
+    """How what the agent gets compares with her share."""
+    share, value, status = agent.share, agent.value, standing(agent, alpha)
+    gets = f"What you get is worth {exact_text(value)} to you" if agent.bundle else "You get nothing"
+    if not share.upper:
+        return f"{gets}. Your fair share is 0, so it guarantees you nothing."
+    yours = f"your fair share of {_amount(share)}"
+    promised = yours if alpha == 1 else f"the promised {_part(alpha)} of {yours}"
+    if status == "broken":
+        return f"{gets}. That falls short of {promised}."
+    if status == "unproven":
+        return f"{gets}. That may or may not reach {promised}."
+    if value > share.upper:
+        return f"{gets}: more than {yours}."
+    if value == share.upper:
+        return f"{gets}: {'exactly' if share.closed else 'no less than'} {yours}."
+    part = f"{'' if share.closed else 'at least '}{percent_text(value / share.upper)}"
+    whole = "That is less than the whole" if value < share.lower else "That may be less than the whole"
+    pledge = f"everyone is promised only {_part(alpha)}" if alpha else "no part of it is promised"
+    return f"{gets}: {part} of {yours}. {whole}, and in this division {pledge}."
+
+
+def reasoning(share: Share, out_of: int) -> str:
+    """Where the share comes from."""
+    lower, upper, piles = exact_text(share.lower), exact_text(share.upper), _piles(out_of)
+    if not share.upper:
+        return f"However you split the goods into {piles}, at least one is worth nothing to you."
+    found = f"You could split the goods into {piles} so that even the worst is worth {lower} to you."
+    if share.closed:
+        return f"{found} No split does better."
+    if not share.lower:
+        found = f"No split into {piles} was found in which every pile is worth something to you."
+    return f"{found} A better split may exist, but none has a worst pile worth more than {upper}."
+
+
+def _amount(share: Share) -> str:
+    lower, upper = exact_text(share.lower), exact_text(share.upper)
+    return lower if share.closed else f"between {lower} and {upper}"
+
+
+def _part(alpha: Fraction) -> str:
+    percent = percent_text(alpha)
+    return f"{alpha} ({percent})" if (alpha * 1000).denominator > 1 and alpha.denominator < 100 else percent
+
+
+def _piles(count: int) -> str:
+    return counted(count, "pile")
