@@ -5,7 +5,9 @@ from evenhand_plugins.finishers.bagfill_copies import BagFillCopies
 from evenhand_plugins.finishers.bagfill_pairs import BagFillPairs
 from evenhand_plugins.finishers.bagfill_round_robin import BagFillRoundRobin
 from evenhand_plugins.finishers.best_of import BestOf
+from evenhand_plugins.finishers.best_ratio import BestRatio
 from evenhand_plugins.finishers.derandomized_bundles import DerandomizedBundles
+from evenhand_plugins.finishers.fewest_copies import FewestCopies
 from evenhand_plugins.finishers.match_n_fill import MatchNFill
 from evenhand_plugins.finishers.ordinal_copies import OrdinalCopies
 from evenhand_plugins.finishers.random_bundles import RandomBundles
@@ -18,7 +20,9 @@ def evenhand_finishers() -> list[type[evenhand.Finisher]]:
         BagFillPairs,
         BagFillRoundRobin,
         BestOf,
+        BestRatio,
         DerandomizedBundles,
+        FewestCopies,
         MatchNFill,
         OrdinalCopies,
         RandomBundles,

@@ -2,9 +2,10 @@
 
 import evenhand
 from evenhand_plugins.improvers.leftovers import Leftovers
+from evenhand_plugins.improvers.polish import Polish
 from evenhand_plugins.improvers.spare_copies import SpareCopies
 
 
 @evenhand.hookimpl
 def evenhand_improvers() -> list[type[evenhand.Improver]]:
-    return [Leftovers, SpareCopies]
+    return [Leftovers, Polish, SpareCopies]

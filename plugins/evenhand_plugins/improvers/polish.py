@@ -1,0 +1,103 @@
+from fractions import Fraction
+
+import attrs
+import numpy as np
+
+import evenhand
+from evenhand import Allocation, Budget, State
+from evenhand_plugins.covering.problem import Appeal, Demand, Stock
+from evenhand_plugins.covering.ratio import Ascent
+from evenhand_plugins.improvers.exchange import Exchange
+from evenhand_plugins.improvers.leftovers import Leftovers
+from evenhand_plugins.margins import losses
+
+
+@attrs.frozen
+class Polish(evenhand.Improver):
+    """The worst ratio of value to share is raised, then the next, without adding a copy. Every good goes
+    to someone who gains from it, if anyone does.
+
+    `steps` limits the effort. By default it grows with the instance, from a twentieth of a second to about two.
+    """
+
+    name = "polish"
+    steps: int | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.ge(0)))
+
+    def improve(self, state: State, bundles: Allocation) -> list[list[int]]:
+        instance = state.instance
+        steps = (
+            min(40_000 + 200 * instance.n * len(instance.goods), 2_000_000)
+            if self.steps is None
+            else self.steps
+        )
+        budget = state.budget.part(steps, time=0.7)
+        shares = {agent: share.upper for agent, share in enumerate(state.shares) if share.upper}
+        polished = _without_waste(state, [list(bundle) for bundle in bundles])
+        if not shares or budget.exhausted:
+            return polished
+        appeal = Appeal(instance, shares)
+        Exchange(instance, shares, appeal, polished).run(budget.part(steps / 4))
+        polished = _without_waste(state, _levelled(state, shares, appeal, polished, budget.part(steps / 2)))
+        Exchange(instance, shares, appeal, polished).run(budget)
+        polished = _without_waste(state, polished)
+        # Aiming at the shares' lower bounds, a better ratio to the upper ones can still cost an agent her target.
+        if any(not state.accepts(agent, polished[agent]) for agent in shares) and all(
+            map(state.accepts, range(instance.n), bundles)
+        ):
+            return _without_waste(state, [list(bundle) for bundle in bundles])
+        return polished
+
+
+def _levelled(
+    state: State, shares: dict[int, Fraction], appeal: Appeal, bundles: list[list[int]], budget: Budget
+) -> list[list[int]]:
+    """Raise the worst ratio by search; hold its agent there; raise the worst of the others; and so on."""
+    instance, oracles = state.instance, state.instance.oracles
+    units = np.maximum(instance.supply(instance.n), instance.holders(bundles))
+    stock = Stock(units, np.zeros_like(units), np.ones_like(units))
+    current = {agent: tuple(bundle) for agent, bundle in enumerate(bundles)}
+    rising = dict(shares)
+    # Once all have their targets, an agent whose share is 0 is not stripped to raise the others further.
+    fixed = [
+        Demand(agent, oracles[agent], Fraction(0), strict=True)
+        for agent in current
+        if agent not in shares and bundles[agent]
+    ]
+    if not all(state.accepts(agent, bundles[agent]) for agent in shares):
+        fixed = []
+    while rising and not budget.exhausted:
+        ascent = Ascent(state, rising, stock, appeal, current, within=0, fixed=fixed, milp=False)
+        ascent.climb(budget.part(budget.steps_left / 2 if len(rising) > 1 else None))
+        current = ascent.bundles
+        worst = min(rising, key=lambda agent: oracles[agent].value(current[agent]) / shares[agent])
+        if ascent.ratio:
+            fixed = [*fixed, Demand(worst, oracles[worst], ascent.ratio * shares[worst])]
+        rising = {agent: share for agent, share in rising.items() if agent != worst}
+        budget.spend(30 * instance.n)
+    return [list(current.get(agent, ())) for agent in range(instance.n)]
+
+
+def _without_waste(state: State, bundles: list[list[int]]) -> list[list[int]]:
+    """Take each good from an agent to whom it adds nothing, and hand out what is unused, until nothing moves."""
+    oracles = state.instance.oracles
+    bundles = [_essentials(oracle, bundle) for oracle, bundle in zip(oracles, bundles, strict=True)]
+    while True:
+        topped_up = Leftovers().improve(state, tuple(map(tuple, bundles)))
+        bundles = [
+            old if old == new else _essentials(oracle, new)
+            for oracle, old, new in zip(oracles, bundles, topped_up, strict=True)
+        ]
+        if bundles == topped_up:
+            return bundles
+
+
+def _essentials(oracle: evenhand.Oracle, bundle: list[int]) -> list[int]:
+    idle = {good for good, loss in zip(bundle, losses(oracle, bundle), strict=True) if not loss}
+    if oracle.additive or not idle:
+        return [good for good in bundle if good not in idle]
+    value = oracle.value(bundle)
+    for good in sorted(idle):  # one at a time, since of two substitutes only one can go
+        fewer = [other for other in bundle if other != good]
+        if oracle.value(fewer) == value:
+            bundle = fewer
+    return bundle
