@@ -16,7 +16,7 @@ class _Clock:
     """Seconds that count against a time limit. All parts of one budget share it, across threads."""
 
     def __init__(self) -> None:
-        self.cancelled = False
+        self.cancelled = self.timed_out = False
         self._lock = threading.Lock()
         self._pauses = 0
         self._offset = time.monotonic()
@@ -56,7 +56,15 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self._clock.cancelled else max(0.0, self._deadline - self._clock.now())
+        left = 0.0 if self._clock.cancelled else max(0.0, self._deadline - self._clock.now())
+        if not left:
+            self._clock.timed_out = True
+        return left
+
+    @property
+    def timed_out(self) -> bool:
+        """Whether any budget on this clock has been found out of time, so that its work may not repeat."""
+        return self._clock.timed_out
 
     @property
     def steps_left(self) -> float:
