@@ -5,6 +5,9 @@ from __future__ import annotations
 import evenhand
 
 from .bounds import QuickBounds
+from .enumeration import Enumerate
+from .given import Given
+from .milp import Milp
 from .search import Search
 
 
@@ -13,4 +16,7 @@ def evenhand_solvers() -> list[type[evenhand.Solver]]:
     return [
         QuickBounds,
         Search,
+        Enumerate,
+        Milp,
+        Given,
     ]

@@ -1,4 +1,4 @@
-"""The `bounds` solver: a quick interval around an additive share."""
+"""The `bounds` solver: a quick interval around any share."""
 
 from __future__ import annotations
 
@@ -10,19 +10,21 @@ import numpy as np
 
 from evenhand import Bounds, Budget, Partition, ShareProblem, Solver
 
+from . import counted, queries
 from .partitioning import maximin_split
 
 
 @attrs.frozen
 class QuickBounds(Solver):
-    """Bounds an additive share by a rebalanced greedy partition and by counting goods. Never searches."""
+    """Bounds any share by a rebalanced greedy partition and by counting goods. Never searches."""
 
     name = "bounds"
 
-    def accepts(self, problem: ShareProblem) -> bool:
-        return is_number_partitioning(problem)
-
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        if problem.oracle.row is None:
+            return queries.quick_bounds(problem, budget)
+        if not is_number_partitioning(problem):
+            return counted.quick_bounds(problem)
         return partition_numbers(problem, budget, exact=False)
 
 

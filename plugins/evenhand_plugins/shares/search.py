@@ -6,18 +6,21 @@ import attrs
 
 from evenhand import Bounds, Budget, ShareProblem, Solver
 
+from . import counted
 from .bounds import is_number_partitioning, partition_numbers
 
 
 @attrs.frozen
 class Search(Solver):
-    """Finds an additive or budget-additive share exactly, or the best bounds that the budget allows."""
+    """Finds an additive, k-demand or budget-additive share exactly, or the best bounds that the budget allows."""
 
     name = "search"
     priority = 10
 
     def accepts(self, problem: ShareProblem) -> bool:
-        return is_number_partitioning(problem)
+        return problem.oracle.row is not None
 
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        if not is_number_partitioning(problem):
+            return counted.solve(problem, budget)
         return partition_numbers(problem, budget, exact=True)

@@ -10,6 +10,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -42,15 +43,27 @@ def worthless() -> evenhand.CvxpyModel:
     return evenhand.CvxpyModel(cvxpy.Constant(0))
 
 
+def common_scale(rows: Sequence[evenhand.Row]) -> list[evenhand.Row]:
+    """The same rows, all over one scale."""
+    scale = math.lcm(*(row.scale for row in rows))
+
+    def rescaled(row: evenhand.Row) -> evenhand.Row:
+        factor = scale // row.scale
+        ceiling = None if row.ceiling is None else row.ceiling * factor
+        return attrs.evolve(row, integers=row.integers.astype(object) * factor, scale=scale, ceiling=ceiling)
+
+    return [row if row.scale == scale else rescaled(row) for row in rows]
+
+
 def rows_model(rows: Sequence[evenhand.Row], chosen: Any) -> evenhand.CvxpyModel | None:
     """The best value of a set in any of these rows, which are laid out like `chosen`."""
     import cvxpy
 
-    rows = [row for row in rows if row.integers.any()]
+    rows = common_scale([row for row in rows if row.integers.any()])
     if not rows:
         return worthless()
-    scale = math.lcm(*(row.scale for row in rows))
-    if not fits_floats(sum(int(row.integers.sum()) * (scale // row.scale) for row in rows)):
+    scale = rows[0].scale
+    if not fits_floats(sum(int(row.integers.sum()) for row in rows)):
         return None
     if len(rows) == 1 and rows[0].best is None and rows[0].ceiling is None:
         return evenhand.CvxpyModel(coefficients(rows[0].integers) @ chosen, scale=scale)
@@ -58,15 +71,15 @@ def rows_model(rows: Sequence[evenhand.Row], chosen: Any) -> evenhand.CvxpyModel
     applies = cvxpy.Variable(len(rows), boolean=True)
     values, uses, constraints = [], [], [cvxpy.sum(applies) == 1]
     for at, row in enumerate(rows):
-        goods, factor = np.flatnonzero(row.integers), scale // row.scale
+        goods = np.flatnonzero(row.integers)
         counted = cvxpy.Variable(len(goods), bounds=[0, 1])
-        values.append(coefficients(row.integers[goods].astype(object) * factor) @ counted)
+        values.append(coefficients(row.integers[goods]) @ counted)
         uses.append(incidence(goods[:, None].tolist(), len(row.integers)).T @ counted)
         constraints.append(counted <= applies[at])
         if row.best is not None and row.best < len(goods):
             constraints.append(cvxpy.sum(counted) <= row.best * applies[at])
         if row.ceiling is not None and row.ceiling < row.integers.sum():
-            constraints.append(values[-1] <= float(row.ceiling * factor))
+            constraints.append(values[-1] <= float(row.ceiling))
     return evenhand.CvxpyModel(sum(values), [*constraints, sum(uses) <= chosen], scale)
 
 
