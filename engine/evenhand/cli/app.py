@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evenhand.cli import answers, catalogue, generate
+from evenhand.cli import answers, catalogue, generate, study
 from evenhand.cli.frame import framed
 
 app = typer.Typer(
@@ -41,3 +41,4 @@ app.command("verify")(framed(answers.verify))
 app.command("check")(framed(catalogue.check))
 app.command("list")(framed(catalogue.list_all))
 app.command("generate")(framed(generate.generate))
+app.command("study")(framed(study.study))

@@ -1,0 +1,178 @@
+"""A study from start to end."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import attrs
+
+from evenhand.api import TimeLimit, budget_for
+from evenhand.budget import Budget
+from evenhand.errors import InputError, PluginError, counted, listed, quoted
+from evenhand.model.valuation import Valuation
+from evenhand.registry import Registry, with_plugins
+from evenhand.steps import Family, Reduction
+from evenhand.study import cluster
+from evenhand.study.definition import Study, StudyLike, load_study
+from evenhand.study.folder import Folder, claimed
+from evenhand.study.instances import Drawn, Size
+from evenhand.study.manifest import Manifest
+from evenhand.study.page import write_report
+from evenhand.study.provenance import Luggage, Providers, label, on_offer, plugins_of
+from evenhand.study.rows import columns
+from evenhand.study.summary import VariantSummary, gather, summarize
+from evenhand.study.tasks import Plan, Probe, Task, see_through
+from evenhand.study.workers.keeper import Lost, Worker
+from evenhand.study.workers.local import Crew, checked_jobs
+
+log = logging.getLogger("evenhand")
+progress = logging.getLogger("evenhand.progress")
+
+_BAR = 30
+
+
+@attrs.frozen
+class StudyResult:
+    """`runs` rows are in the folder's runs.csv, `new` of them from this call, and `missing` are still to run."""
+
+    name: str
+    folder: Path
+    runs: int
+    new: int
+    missing: int
+    variants: list[VariantSummary]
+
+
+def run_study(
+    study: StudyLike,
+    folder: str | os.PathLike[str],
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    time_limit: TimeLimit = None,
+    seed: int | None = None,
+    report: bool = True,
+    plugins: Iterable[object] = (),
+) -> StudyResult:
+    """Run what the folder still lacks of a study: a built-in name, a YAML file or a mapping.
+
+    The work goes to `jobs` local processes, or to the Dask cluster at `scheduler`. `plugins` are paths of
+    Python files, or modules and classes that those processes can import.
+    """
+    budget, jobs = budget_for(time_limit), checked_jobs(jobs)
+    plugins = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    registry, luggage = with_plugins(plugins), Luggage.of(plugins)
+    loaded = load_study(study, registry, seed)
+    _warn_of_dropped_rules(loaded)
+    documents = {name: spec.to_document() for name, spec in loaded.variants.items()}
+    plan = Plan(luggage, documents, loaded.settings.seed, loaded.settings.run_time_limit)
+    with contextlib.ExitStack() as stack:
+        crew = stack.enter_context(contextlib.closing(Crew(plan, jobs)))
+        used = _plugins_used(loaded, registry, crew.workers[0])
+        providers = _providers(used, registry)
+        work = _on_cluster(stack, scheduler, plan, providers, budget) if scheduler else _on_crew(crew)
+        stack.enter_context(claimed(Path(folder)))
+        kept = Folder(Path(folder), loaded, luggage)
+        rules = (name for kind, name in used if kind is Reduction)
+        manifest = kept.begin(Manifest.of(loaded, providers), columns(rules), registry)
+        before = kept.done
+        _fill(kept, work, budget)
+        crew.close()
+        samples = gather(loaded, kept.table)
+        summaries = summarize(loaded, samples)
+        if report and not budget.cancelled:
+            progress.debug("Drawing the report")
+            write_report(kept, manifest, samples, summaries)
+    return StudyResult(
+        loaded.settings.name, Path(folder), kept.done, kept.done - before, loaded.runs - kept.done, summaries
+    )
+
+
+_Work = Callable[[Iterable[Task], Folder, Callable[[], bool]], None]
+
+
+def _on_crew(crew: Crew) -> _Work:
+    def work(tasks: Iterable[Task], folder: Folder, go_on: Callable[[], bool]) -> None:
+        def do(task: Task, worker: Worker) -> None:
+            for finished in see_through(task, worker):
+                folder.keep(finished)
+
+        crew.work(tasks, do, go_on)
+
+    return work
+
+
+def _on_cluster(
+    stack: contextlib.ExitStack, address: str, plan: Plan, providers: Providers, budget: Budget
+) -> _Work:
+    client, order = stack.enter_context(cluster.connected(address)), cluster.Order(plan, providers)
+    cluster.check_workers(client, order, lambda: not budget.exhausted)
+    return lambda tasks, folder, go_on: cluster.work(client, order, tasks, folder.keep, go_on)
+
+
+def _fill(folder: Folder, work: _Work, budget: Budget) -> None:
+    total, before, start = folder.study.runs, folder.done, time.monotonic()
+
+    def go_on() -> bool:
+        done = folder.done
+        bar = ("#" * (_BAR * done // total)).ljust(_BAR, ".")
+        seconds = (time.monotonic() - start) * (total - done) / max(1, done - before)
+        left = f", about {seconds // 60:.0f}:{int(seconds % 60):02} left" if done > before else ""
+        progress.debug("%s", f"[{bar}] {done:,} of {total:,} runs{left}")
+        return not budget.exhausted
+
+    if before:
+        log.info(f"Resuming: {before:,} of {counted(total, 'run')} already done.")
+    if before == total:
+        return
+    try:
+        work(_tasks(folder), folder, go_on)
+        folder.sort()
+    except (InputError, PluginError) as failure:
+        kind = InputError if isinstance(failure, InputError) else PluginError
+        kept = f"{folder.done:,} of {counted(total, 'run')} are kept"
+        raise kind(f"{failure}. {kept}; once that is mended, the same command resumes.") from failure
+    finally:
+        folder.table.close()
+
+
+def _tasks(folder: Folder) -> Iterator[Task]:
+    for origin in folder.study.origins:
+        if variants := tuple(
+            name for name in folder.study.variants if not folder.table.has(origin.name, name)
+        ):
+            yield Task(origin, variants)
+
+
+def _plugins_used(study: Study, registry: Registry, worker: Worker) -> set[tuple[type, str]]:
+    """One instance of each size is drawn for this, so a size that its family refuses is refused now."""
+    used = {plugin for spec in study.variants.values() for plugin in plugins_of(spec, registry)}
+    probed: set[Size] = set()
+    for origin in study.origins:
+        if not isinstance(origin, Drawn):
+            used.update((Valuation, name) for name in origin.valuations)
+        elif origin.size not in probed:
+            probed.add(origin.size)
+            used.add((Family, origin.size.family))
+            with contextlib.suppress(Lost):
+                used.update((Valuation, name) for name in worker.ask(Probe(origin)))
+    return used
+
+
+def _providers(used: Iterable[tuple[type, str]], registry: Registry) -> Providers:
+    offered = on_offer(registry)
+    return {name: offered[name] for name in sorted(label(*plugin) for plugin in used) if name in offered}
+
+
+def _warn_of_dropped_rules(study: Study) -> None:
+    warned: dict[str, list[str]] = {}
+    for name, spec in study.variants.items():
+        for warning in spec.warnings():
+            warned.setdefault(warning, []).append(quoted(name))
+    for warning, names in warned.items():
+        log.warning(f"In {listed(names, most=3)}: {warning}")

@@ -1,0 +1,88 @@
+"""From a study's file to its variants and instances, all checked."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+import evenhand_specs
+from evenhand.documents.located import Place
+from evenhand.documents.text import read_document
+from evenhand.documents.typed import Reader, as_list
+from evenhand.errors import InputError, unknown
+from evenhand.registry import Registry
+from evenhand.spec import Spec
+from evenhand.study.instances import Origin, read_origins
+from evenhand.study.variants import read_variants
+
+StudyLike = str | os.PathLike[str] | Mapping[str, Any]
+
+_BUILT_IN = Path(evenhand_specs.__file__).with_name("studies")
+_PARTS = ("base", "vary", "variants", "instances")
+_LONGEST_RUN = 10**7
+
+
+@attrs.frozen
+class Settings:
+    name: str
+    description: str = ""
+    seed: int = 0
+    run_time_limit: float = 10.0
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 < self.run_time_limit <= _LONGEST_RUN:
+            raise InputError(f"run_time_limit must be seconds, above 0 and at most {_LONGEST_RUN:,}")
+
+
+@attrs.frozen
+class Study:
+    settings: Settings
+    variants: Mapping[str, Spec]
+    base: str
+    origins: list[Origin]
+
+    @property
+    def runs(self) -> int:
+        return len(self.origins) * len(self.variants)
+
+
+def built_in_studies() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
+
+
+def load_study(study: StudyLike, registry: Registry, seed: int | None = None) -> Study:
+    """A study from a built-in name, a YAML file or a mapping. `seed` replaces its own."""
+    path = None if isinstance(study, Mapping) else _locate(study)
+    document = study if path is None else read_document(path)
+    place = Place(str(path or "")).of(document)
+    if not isinstance(document, Mapping):
+        raise place.error("a study is a mapping with keys such as base, vary and instances")
+    own = {"name": path.stem if path else "unnamed"} | {
+        key: value for key, value in document.items() if key not in _PARTS
+    }
+    settings = Reader(registry).build(
+        Settings, own | ({} if seed is None else {"seed": seed}), place, besides=_PARTS
+    )
+    base, vary, listed, written = map(document.get, _PARTS)
+    variants, base_name = read_variants(base, vary, listed, place, registry)
+    place = place.into("instances").of(written)
+    if not written:
+        raise place.error("list at least one entry, such as {family: planted, agents: [4, 8], seeds: 50}")
+    with place.naming():
+        entries = [(entry, place.into(at).of(entry)) for at, entry in enumerate(as_list(written))]
+    return Study(
+        settings, variants, base_name, read_origins(entries, path.parent if path else Path(), registry)
+    )
+
+
+def _locate(study: str | os.PathLike[str]) -> Path:
+    path = Path(study)
+    if isinstance(study, str) and study in built_in_studies():
+        return _BUILT_IN / f"{study}.yaml"
+    if not os.path.isfile(path) and not path.suffix and len(path.parts) <= 1:  # noqa: PTH113
+        raise InputError(unknown("study", study, built_in_studies()))
+    return path

@@ -1,0 +1,209 @@
+"""A study's instances: drawn from families, or read from files."""
+
+from __future__ import annotations
+
+import glob
+import hashlib
+import json
+import pickle
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from evenhand import api
+from evenhand.documents.located import Place
+from evenhand.documents.typed import Reader, as_mapping, parameters, plain, plain_fields
+from evenhand.errors import InputError, PluginError, quoted
+from evenhand.model.instance import Instance
+from evenhand.reading import read_instance
+from evenhand.registry import Registry
+from evenhand.report.text import printable
+from evenhand.run.digest import digest
+from evenhand.spec.formula import Formula
+from evenhand.steps import Family
+from evenhand.study.names import flow
+
+MOST_INSTANCES = 2_000_000
+
+
+@attrs.frozen
+class Size:
+    """A family with its parameters and a size. Each seed makes one instance of it."""
+
+    family: str
+    parameters: Mapping[str, Any] = attrs.field(hash=False)
+    agents: int
+    goods: int | None
+    place: Place = attrs.field(default=Place(), eq=False)
+
+    @property
+    def name(self) -> str:
+        sizes = {"n": self.agents} | ({} if self.goods is None else {"m": self.goods})
+        settings = (f"{key}={flow(value)}" for key, value in {**self.parameters, **sizes}.items())
+        return printable(" ".join([self.family, *settings]))
+
+    def draw(self, seed: int, registry: Registry) -> Instance:
+        """An `InputError` is the family's refusal of this size."""
+        data = api.generate(
+            self.family, self.agents, self.goods, seed=seed, plugins=registry, **self.parameters
+        )
+        try:
+            return read_instance(data, plugins=registry)
+        except InputError as fault:
+            title = registry.title(registry.find(Family, self.family))
+            raise PluginError(f"{title} made an illegal instance: {fault}") from fault
+
+
+@attrs.frozen
+class Drawn:
+    name: str
+    size: Size
+    seed: int
+
+    def instance(self, registry: Registry) -> Instance:
+        return self.size.draw(self.seed, registry)
+
+
+@attrs.frozen
+class Stored:
+    """A file's instance. It travels with its task, so that workers need neither the file nor its format."""
+
+    name: str
+    digest: str
+    valuations: frozenset[str]
+    pickled: bytes = attrs.field(repr=False)
+    seed = None
+
+    def instance(self, registry: Registry) -> Instance:
+        instance: Instance = pickle.loads(self.pickled)
+        return instance
+
+
+Origin = Drawn | Stored
+
+
+@attrs.frozen
+class _Grid:
+    agents: tuple[int, ...]
+    goods: tuple[Formula, ...] = ()
+    seeds: int | tuple[int, ...] = 1
+
+    def __attrs_post_init__(self) -> None:
+        if min(self.agents, default=0) < 1:
+            raise InputError("agents must be one or more numbers, each at least 1")
+        if not (0 < self.seeds <= MOST_INSTANCES if isinstance(self.seeds, int) else self.seeds):
+            raise InputError(f"seeds must be a count from 1 to {MOST_INSTANCES:,}, or a list of seeds")
+
+
+def read_origins(entries: Iterable[tuple[Any, Place]], folder: Path, registry: Registry) -> list[Origin]:
+    """The instances of a study's entries, in order and each once. Files are relative to `folder`."""
+    origins: dict[str, Origin] = {}
+    for entry, place in entries:
+        with place.naming():
+            fields = dict(as_mapping(entry))
+            if ("family" in fields) == ("files" in fields):
+                raise InputError(
+                    "an entry has either a family or files, as in "
+                    '{family: planted, agents: [4, 8], seeds: 50} or {files: "data/*.csv"}'
+                )
+            for origin in (
+                _drawn(fields, place, registry)
+                if "family" in fields
+                else _stored(fields, place, folder, registry)
+            ):
+                origins.setdefault(origin.name, origin)
+                if len(origins) > MOST_INSTANCES:
+                    raise InputError(f"the study is over the limit of {MOST_INSTANCES:,} instances")
+    return list(origins.values())
+
+
+def chosen_parameters(family: Family) -> dict[str, Any]:
+    """Those that differ from their defaults, so that a parameter added later renames no instance."""
+    fields = parameters(type(family))
+    return {
+        key: value
+        for key, value in plain_fields(family).items()
+        if getattr(family, fields[key].name) != fields[key].default
+    }
+
+
+def as_data(instance: Instance) -> dict[str, Any]:
+    """Data that reads back to the instance."""
+    return {
+        "goods": [
+            {
+                "name": good.name,
+                "supply": good.supply,
+                "copy_cost": "never" if good.copy_cost is None else good.copy_cost,
+            }
+            for good in instance.goods
+        ],
+        "agents": [attrs.asdict(agent, recurse=False) for agent in instance.agents],
+    }
+
+
+def _drawn(fields: dict[Any, Any], place: Place, registry: Registry) -> Iterator[Drawn]:
+    reader, written = Reader(registry), fields.pop("family")
+    own = attrs.fields_dict(_Grid)
+    sizes = {key: fields.pop(key) for key in list(fields) if key in own}
+    if isinstance(written, Mapping):
+        fields = {**written, **fields}
+        written = fields.pop("use", None)
+    with place.of(written).naming():
+        kind: type[Family] = registry.find(Family, reader.read(str, written, place.into("family")))
+    chosen = chosen_parameters(reader.build(kind, fields, place, besides=own))
+    for key, value in sizes.items():
+        if key != "seeds" and not isinstance(value, list | tuple | range):
+            sizes[key] = [value]
+    grid = reader.build(_Grid, sizes, place)
+    for agents in grid.agents:
+        for goods in [_goods(formula, agents) for formula in grid.goods] or [None]:
+            size = Size(kind.name, chosen, agents, goods, place)
+            name = size.name
+            for seed in range(grid.seeds) if isinstance(grid.seeds, int) else grid.seeds:
+                yield Drawn(f"{name} seed={seed}", size, seed)
+
+
+def _goods(formula: Formula, agents: int) -> int | None:
+    goods = formula.count(agents, 0)
+    if goods < 1:
+        raise formula.place.error(
+            f"goods is {goods} for {agents} agents; give a number or a formula in n that is at least 1"
+        )
+    return goods
+
+
+def _stored(fields: dict[Any, Any], place: Place, folder: Path, registry: Registry) -> Iterator[Stored]:
+    reader, written = Reader(registry), fields.pop("files")
+    place = place.of(written)
+    patterns = reader.read(list[str], written if isinstance(written, list | tuple) else [written], place)
+    options = reader.read(dict[str, Any], fields, place)
+    if clash := {"plugins", "data"} & set(options):
+        raise place.error(f"{quoted(min(clash))} is no option for reading a file")
+    settings = [f"{key}={flow(plain(value))}" for key, value in sorted(options.items())]
+    for pattern in patterns:
+        for path in _matches(pattern, folder):
+            instance = read_instance(folder / path, plugins=registry, **options)
+            pickled = pickle.dumps(instance)
+            valuations = frozenset(agent.valuation.name for agent in instance.agents)
+            yield Stored(printable(" ".join([path, *settings])), _fingerprint(instance), valuations, pickled)
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    if (folder / pattern).is_file():
+        return [Path(pattern).as_posix()]
+    found = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 - it may be absolute
+    paths = sorted(Path(path).as_posix() for path in found if (folder / path).is_file())
+    if not paths:
+        raise InputError(f"no file matches {quoted(pattern)}; it is taken from the folder {folder}")
+    return paths
+
+
+def _fingerprint(instance: Instance) -> str:
+    """Known partitions count too, since steps may hand out their bundles."""
+    partitions = [agent.partition for agent in instance.agents]
+    if not any(partitions):
+        return digest(instance)
+    return "sha256:" + hashlib.sha256(json.dumps([digest(instance), partitions]).encode()).hexdigest()

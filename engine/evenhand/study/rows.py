@@ -1,0 +1,81 @@
+"""One run as a row of the table."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+
+from evenhand.errors import listed
+from evenhand.model.result import Result
+from evenhand.report.text import no_formula, printable
+
+Cells = dict[str, str]
+"""A row by column. A column that it lacks is empty."""
+
+STATUSES = ("proven", "unproven", "broken", "timeout", "crashed", "unfit")
+FIRED = "fired_"
+_FIRST = (
+    *("instance", "variant", "status", "ratio", "ratio_float", "copies", "per_good", "copies_squared"),
+    *("copies_lower_bound", "n", "m", "alpha", "promised_copies", "promised_per_good"),
+)
+_LAST = ("finisher_agents", "cases", "open_shares", "timed_out", "seconds", "problem", "repeat")
+_LONGEST_PROBLEM = 500
+_LARGEST_FLOAT = Fraction(10**300)
+
+
+def columns(rules: Iterable[str]) -> list[str]:
+    return [*_FIRST, *(FIRED + printable(rule) for rule in sorted(rules)), *_LAST]
+
+
+def result_cells(result: Result, rules: Iterable[str]) -> Cells:
+    """What a run achieved, and how. `rules` are the reductions to count."""
+    fired: Counter[str] = Counter()
+    cases: Counter[str] = Counter()
+    finished = 0
+    for event in result.trace:
+        if event.kind == "reduction":
+            fired[event.step] += 1
+        elif event.kind == "finisher":
+            finished += len(event.awards)
+        else:
+            continue
+        cases[event.case] += len(event.awards)
+    copies, promise = result.copies, result.promise
+    counts = {
+        "copies": copies.total,
+        "per_good": copies.per_good,
+        "copies_squared": sum(count**2 for count in copies.goods.values()),
+        "copies_lower_bound": copies.lower_bound,
+        "promised_copies": promise.copies,
+        "promised_per_good": promise.per_good,
+        "finisher_agents": finished,
+        "open_shares": sum(not agent.share.closed for agent in result.agents),
+        **{FIRED + printable(rule): fired[rule] for rule in rules},
+    }
+    return {
+        "status": result.status,
+        "ratio": str(result.ratio),
+        "ratio_float": repr(float(min(result.ratio, _LARGEST_FLOAT))),
+        "alpha": "" if result.pipeline["alpha"] == "auto" else str(promise.alpha),
+        **{column: str(count) for column, count in counts.items() if count is not None},
+        "cases": _text("; ".join(f"{case}={agents}" for case, agents in sorted(cases.items()))),
+        "problem": _text(listed(result.problems, most=3)[:_LONGEST_PROBLEM]),
+    }
+
+
+def failure_cells(status: str, problem: str, seconds: float = 0.0) -> Cells:
+    """A run that gave no allocation."""
+    return {
+        "status": status,
+        "problem": _text(problem[:_LONGEST_PROBLEM]),
+        **timing_cells(seconds, timed_out=status == "timeout"),
+    }
+
+
+def timing_cells(seconds: float, timed_out: bool) -> Cells:
+    return {"seconds": f"{seconds:.6f}", "timed_out": "true" if timed_out else "false"}
+
+
+def _text(text: str) -> str:
+    return no_formula(printable(text))

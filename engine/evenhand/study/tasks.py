@@ -1,0 +1,220 @@
+"""A task is one instance with the variants to run on it. A worker process does it; its keeper sees it through."""
+
+from __future__ import annotations
+
+import errno
+import json
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import attrs
+
+from evenhand.errors import InputError, PluginError
+from evenhand.model.instance import Instance
+from evenhand.registry import Registry
+from evenhand.report.instances import instance_text
+from evenhand.run.runner import run
+from evenhand.run.shares import ShareBook
+from evenhand.spec import Spec, load_spec
+from evenhand.steps import Reduction
+from evenhand.study.instances import Drawn, Origin, as_data
+from evenhand.study.provenance import Luggage, Providers, on_offer, plugins_of
+from evenhand.study.rows import Cells, failure_cells, result_cells, timing_cells
+from evenhand.study.workers.keeper import Lost, Worker
+from evenhand.study.workers.serving import stage
+
+_WORTH_REPEATING = ("broken", "crashed", "timeout")
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_LEAST_SECONDS_TO_MAKE = 10.0
+"""To make an instance or write it out, however short the runs are to be."""
+
+
+class Finished(NamedTuple):
+    """A run. One worth repeating has its `seed`, and the first such run of a task has the instance."""
+
+    instance: str
+    variant: str
+    cells: Cells
+    seed: int | None = None
+    instance_text: str | None = None
+
+
+@attrs.frozen(slots=False)
+class Plan:
+    """What every worker of a study needs to know."""
+
+    luggage: Luggage
+    documents: Mapping[str, Mapping[str, Any]]
+    seed: int
+    run_time_limit: float
+
+    @cached_property
+    def registry(self) -> Registry:
+        return self.luggage.unpacked()
+
+    @cached_property
+    def specs(self) -> dict[str, Spec]:
+        return {name: load_spec(document, plugins=self.registry) for name, document in self.documents.items()}
+
+    @cached_property
+    def rules(self) -> dict[str, set[str]]:
+        return {
+            name: {rule for kind, rule in plugins_of(spec, self.registry) if kind is Reduction}
+            for name, spec in self.specs.items()
+        }
+
+    @cached_property
+    def books(self) -> dict[str, str]:
+        """A key for each variant, the same for those that can use the same shares."""
+        return {name: json.dumps([each["out_of"], each["shares"]]) for name, each in self.documents.items()}
+
+
+def list_plugins(plan: Plan) -> Iterator[Providers]:
+    yield on_offer(plan.registry)
+
+
+@attrs.frozen
+class Probe:
+    """Draws an instance, to learn its valuations. A refusal is the user's to mend; a crash will be a row."""
+
+    origin: Drawn
+
+    def __call__(self, plan: Plan) -> Iterator[str]:
+        registry = plan.registry
+        with stage(max(plan.run_time_limit, _LEAST_SECONDS_TO_MAKE)), self.origin.size.place.naming():
+            try:
+                instance = self.origin.instance(registry)
+            except PluginError:
+                return
+        yield from {agent.valuation.name for agent in instance.agents}
+
+
+@attrs.frozen
+class Task:
+    """`failed` has the rows of variants that have already cost a process its life."""
+
+    origin: Origin
+    variants: tuple[str, ...]
+    failed: Mapping[str, Cells] = attrs.field(factory=dict)
+
+    def __call__(self, plan: Plan) -> Iterator[Finished]:
+        specs, name = plan.specs, self.origin.name
+        try:
+            with stage(max(plan.run_time_limit, _LEAST_SECONDS_TO_MAKE), _MAKING):
+                bench = _Bench(plan, self, self.origin.instance(plan.registry))
+        except Exception as failure:
+            cells = _failure(failure)
+            yield from (Finished(name, variant, cells) for variant in self.variants)
+            return
+        text = None
+        for variant in self.variants:
+            cells = bench.cells(variant, specs[variant])
+            if cells["status"] not in _WORTH_REPEATING:
+                yield Finished(name, variant, cells)
+            elif text is not None:
+                yield Finished(name, variant, cells, bench.seed)
+            else:
+                text = bench.text()
+                yield Finished(name, variant, cells, None if text is None else bench.seed, text)
+
+
+_MAKING = ("making the instance", None)
+
+
+def see_through(task: Task, worker: Worker) -> Iterator[Finished]:
+    """Every run of a task, whatever becomes of the processes that work on it."""
+    waiting, failed, forgiven = dict.fromkeys(task.variants), dict[str, Cells](), None
+    while waiting:
+        try:
+            for finished in worker.ask(Task(task.origin, tuple(waiting), failed)):
+                del waiting[finished.variant]
+                yield finished
+        except Lost as lost:
+            if lost.stage is None:
+                raise
+            if lost.from_outside and forgiven != len(waiting):
+                forgiven = len(waiting)
+                continue
+            doing, variants = lost.stage
+            cells = failure_cells(
+                "timeout" if lost.overdue else "crashed", f"{lost} while {doing}", lost.seconds
+            )
+            if variants is None or failed.keys() >= set(variants):
+                yield from (Finished(task.origin.name, variant, cells) for variant in waiting)
+                return
+            failed = dict.fromkeys(variants, cells) | failed
+
+
+class _FinalShares(ShareBook):
+    """Shares that runs cannot tighten, so that every variant aims at the same targets."""
+
+    @property
+    def settled(self) -> bool:
+        return True
+
+    def rounds(self, budget: object) -> Iterator[None]:
+        yield
+
+
+class _Bench:
+    """One instance in a worker process, with its shares."""
+
+    def __init__(self, plan: Plan, task: Task, instance: Instance) -> None:
+        self.plan, self.instance, self.failed = plan, instance, dict(task.failed)
+        self.seed = plan.seed + (task.origin.seed or 0)
+        self.sizes = {"n": str(instance.n), "m": str(instance.m)}
+        self.books: dict[str, tuple[ShareBook, bool]] = {}
+
+    def cells(self, variant: str, spec: Spec) -> Cells:
+        try:
+            if variant in self.failed or self.plan.books[variant] not in self.books:
+                spec.require_fit(self.instance)  # so that no shares are worked out in vain
+            return self.sizes | (self.failed.get(variant) or self._run(variant, spec))
+        except Exception as failure:
+            return self.sizes | _failure(failure)
+
+    def text(self) -> str | None:
+        with stage(max(self.plan.run_time_limit, _LEAST_SECONDS_TO_MAKE), _MAKING):
+            try:
+                return instance_text(as_data(self.instance), ".yaml", self.plan.registry)
+            except (InputError, PluginError):  # no file can hold a Python function, for one
+                return None
+
+    def _run(self, variant: str, spec: Spec) -> Cells:
+        book, shares_timed_out = self._book(variant, spec)
+        with stage(self.plan.run_time_limit, ("running the spec", (variant,))) as clock:
+            try:
+                result = run(self.instance, spec, clock.budget, self.plan.registry, seed=self.seed, book=book)
+            except Exception as failure:
+                return _failure(failure, clock.seconds)
+            timing = timing_cells(clock.seconds, shares_timed_out or clock.timed_out)
+        return result_cells(result, self.plan.rules[variant]) | timing
+
+    def _book(self, variant: str, spec: Spec) -> tuple[ShareBook, bool]:
+        key, instance = self.plan.books[variant], self.instance
+        if key not in self.books:
+            users = tuple(name for name, other in self.plan.books.items() if other == key)
+            with stage(self.plan.run_time_limit, ("working out the shares", users)) as clock:
+                bundles = spec.bundles_for(instance.n, instance.m)
+                try:
+                    book = _FinalShares(instance, bundles, spec.shares, self.plan.registry)
+                    book.close(clock.budget)
+                except Exception as failure:
+                    self.failed.update(dict.fromkeys(users, _failure(failure)))
+                    raise
+                self.books[key] = book, clock.timed_out and not book.closed
+        return self.books[key]
+
+
+def _failure(failure: Exception, seconds: float = 0.0) -> Cells:
+    """The row of a run that raised. A full disk is no fault of the run's, so it ends the study instead."""
+    cause: BaseException | None = failure
+    while cause is not None:
+        if isinstance(cause, OSError) and cause.errno in _DISK_FULL:
+            raise InputError(f"a worker cannot write to its disk: {cause.strerror}") from cause
+        cause = cause.__cause__
+    if isinstance(failure, InputError):
+        return failure_cells("unfit", str(failure), seconds)
+    engine = "" if isinstance(failure, PluginError) else f"the engine failed: {type(failure).__name__}: "
+    return failure_cells("crashed", f"{engine}{failure}", seconds)
