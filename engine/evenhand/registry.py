@@ -10,7 +10,7 @@ import inspect
 import logging
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,10 +18,18 @@ import attrs
 import pluggy
 
 from evenhand import hooks
-from evenhand.errors import InputError, PluginError, blaming, listed, quoted, unknown
+from evenhand.errors import InputError, blaming, listed, quoted, unknown
+from evenhand.steps import Format, Need, Solver, Step, Transform
 
 log = logging.getLogger("evenhand")
 T = TypeVar("T")
+
+_COLLECTIONS: list[tuple[type, str, type, str]] = [
+    (Step, "needs", Need, "evenhand.Need.ADDITIVE"),
+    (Step, "after", str, '"R"'),
+    (Transform, "provides", Need, "evenhand.Need.ORDERED"),
+    (Format, "suffixes", str, '".csv"'),
+]
 
 
 @attrs.frozen
@@ -151,6 +159,8 @@ def _offers(plugin: object) -> list[tuple[type, type[Any]]]:
         manager.add_hookspecs(hooks)
         manager.register(plugin)
         manager.check_pending()
+        if not manager.get_hookcallers(plugin):
+            raise TypeError("it offers nothing; mark a hook with @evenhand.hookimpl")
         offers = [
             (kind, offered)
             for kind, (_, hook) in hooks.KINDS.items()
@@ -160,13 +170,27 @@ def _offers(plugin: object) -> list[tuple[type, type[Any]]]:
     for kind, offered in offers:
         if not (isinstance(offered, type) and issubclass(offered, kind)):
             raise TypeError(f"{hooks.KINDS[kind][1]} must return subclasses of evenhand.{kind.__name__}")
-        if not isinstance(getattr(offered, "name", None), str):
-            raise TypeError(f'{offered.__name__} needs a line such as: name = "mine"')
-        if inspect.isabstract(offered):
-            raise TypeError(
-                f"{offered.__name__} lacks {listed(sorted(vars(offered)['__abstractmethods__']))}"
-            )
+        if flaw := next(_flaws(offered), None):
+            raise TypeError(f"{offered.__name__} {flaw}")
     return offers
+
+
+def _flaws(plugin: type[Any]) -> Iterator[str]:
+    """Slips in a class that would otherwise show much later, and look like the engine's."""
+    if not isinstance(getattr(plugin, "name", None), str):
+        yield 'needs a line such as: name = "mine"'
+    if inspect.isabstract(plugin):
+        yield f"lacks {listed(sorted(vars(plugin)['__abstractmethods__']))}"
+    for owner, attribute, kind, example in _COLLECTIONS:
+        items = getattr(plugin, attribute) if issubclass(plugin, owner) else ()
+        if not isinstance(items, tuple | list | set | frozenset) or not all(
+            isinstance(i, kind) for i in items
+        ):
+            yield f"must list its {attribute} in a tuple, such as: {attribute} = ({example},)"
+    if issubclass(plugin, Solver) and plugin.priority is not None:
+        fields = attrs.fields(plugin) if attrs.has(plugin) else ()
+        if not isinstance(plugin.priority, int) or any(f.init and f.default is attrs.NOTHING for f in fields):
+            yield "needs a whole number as its priority and a default for each parameter, for auto to run it"
 
 
 def _load_file(path: Path) -> tuple[object, Provider]:
@@ -185,6 +209,4 @@ def _load_file(path: Path) -> tuple[object, Provider]:
         except BaseException:
             del sys.modules[name]
             raise
-    if not _offers(sys.modules[name]):
-        raise PluginError(f"the plugin {path} offers nothing; mark a hook with @evenhand.hookimpl")
     return sys.modules[name], Provider(path.name, digest)

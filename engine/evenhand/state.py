@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -49,6 +50,11 @@ class Award:
     origin: Origin | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
 
 
+def _exact_or_none(_: object, field: attrs.Attribute[Any], bound: object) -> None:
+    if not isinstance(bound, numbers.Rational | None):
+        raise TypeError(f"{field.name} is {bound!r}, but a bound must be a whole number or a Fraction")
+
+
 @attrs.frozen
 class Outcome:
     """A finisher's awards, with what it has proven about every allocation of the state it was given.
@@ -59,9 +65,9 @@ class Outcome:
     """
 
     awards: Sequence[Award]
-    copies_bound: int | None = None
-    cost_bound: Fraction | None = None
-    ratio_bound: Fraction | None = None
+    copies_bound: int | None = attrs.field(default=None, validator=_exact_or_none)
+    cost_bound: Fraction | None = attrs.field(default=None, validator=_exact_or_none)
+    ratio_bound: Fraction | None = attrs.field(default=None, validator=_exact_or_none)
     note: str = ""
 
 

@@ -1,6 +1,7 @@
 """The commands that describe specs and plugins."""
 
 import json
+import logging
 import textwrap
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from evenhand import api, hooks
 from evenhand.cli import options
 from evenhand.cli.frame import Exit, show, terminal_width
 from evenhand.documents.typed import parameters, plain
-from evenhand.errors import InputError, unknown
+from evenhand.errors import InputError, PluginError, blaming, quoted, unknown
 from evenhand.reading import read_instance
 from evenhand.registry import Entry, Registry, with_plugins
 from evenhand.report.records import csv_text
@@ -20,6 +21,8 @@ from evenhand.report.text import printable
 from evenhand.run.runner import share_book
 from evenhand.run.trace import summary
 from evenhand.spec import built_in_names, load_spec, parse_overrides
+
+log = logging.getLogger("evenhand")
 
 _FORMATS = ("table", "json", "csv")
 
@@ -94,9 +97,15 @@ def _row(kind: str, name: str, provider: str, description: str) -> dict[str, Any
 def _plugin_row(kind: str, entry: Entry) -> dict[str, Any]:
     plugin = entry.plugin
     needs = [need.value for need in getattr(plugin, "needs", ())]
+    try:
+        with blaming(f"the class {plugin.__name__}"):
+            shown = [name + _default(field) for name, field in parameters(plugin).items()]
+    except (InputError, PluginError) as failure:
+        log.warning(f"The {kind} {quoted(plugin.name)} from {entry.provider.name} is not usable: {failure}")
+        shown = []
     return _row(kind, plugin.name, entry.provider.name, summary(plugin)) | {
         "needs": needs + [f"{rule} before it, for its proof" for rule in getattr(plugin, "after", ())],
-        "parameters": [name + _default(field) for name, field in parameters(plugin).items()],
+        "parameters": shown,
     }
 
 

@@ -136,7 +136,7 @@ class Oracle:
         try:
             said = self.valuation.value(frozenset(self.goods[good] for good in goods))
             answer = said if type(said) is Fraction else exact(said)
-        except Exception as crash:
+        except (Exception, SystemExit) as crash:
             raise self.fault(f"failed on {self._shown(goods)}: {type(crash).__name__}: {crash}") from crash
         if answer < 0:
             raise self.fault(f"gave {self._shown(goods)} the negative value {exact_text(answer)}")

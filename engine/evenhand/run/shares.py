@@ -128,7 +128,10 @@ class ShareBook:
     def _first_upper(self, oracle: Oracle) -> Fraction:
         with blaming(f"the valuation {quoted(oracle.valuation.name)} of agent {quoted(oracle.name)}"):
             stated = oracle.valuation.share_bound(self.bundles, self._named_supply)
+        try:
             return oracle.everything if stated is None else min(exact(stated), oracle.everything)
+        except InputError as error:
+            raise oracle.fault(f"gave no share bound: {error}") from error
 
     def _task(self, agent: int) -> _Task:
         oracle = self.instance.oracles[agent]
@@ -231,6 +234,10 @@ class ShareBook:
         fault = answer.partition.fault(self._supply, self.bundles)
         lower = Fraction(0) if fault else answer.partition.least_value(problem.oracle)
         upper = min(Fraction(answer.upper), known.upper)
+        if lower > known.upper == self._first_upper(problem.oracle):
+            raise problem.oracle.fault(
+                f"bounds the share by {exact_text(known.upper)}, but a split is worth {exact_text(lower)}"
+            )
         if fault or lower < answer.lower:
             fault = (
                 f"a partition that {fault or f'does not reach its lower bound of {exact_text(answer.lower)}'}"
