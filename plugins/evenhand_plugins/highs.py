@@ -67,13 +67,23 @@ def oracle_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | 
     if oracle.rows is not None:
         return rows_model(oracle.rows, chosen)
     if oracle.capacity is None:
-        return oracle.valuation.cvxpy_model(chosen, oracle.positions)
+        return _own_model(oracle, chosen)
     kept = cvxpy.Variable(len(oracle.goods), boolean=True)
-    model = oracle.valuation.cvxpy_model(kept, oracle.positions)
+    model = _own_model(oracle, kept)
     if model is None:
         return None
     within_capacity = [kept <= chosen, cvxpy.sum(kept) <= oracle.capacity]
     return attrs.evolve(model, constraints=[*model.constraints, *within_capacity])
+
+
+def _own_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
+    try:
+        model = oracle.valuation.cvxpy_model(chosen, oracle.positions)
+    except Exception as crash:
+        raise oracle.fault(f"failed to give a cvxpy model: {type(crash).__name__}: {crash}") from crash
+    if not isinstance(model, evenhand.CvxpyModel | None):
+        raise oracle.fault(f"gave a {type(model).__name__} as its model, not an evenhand.CvxpyModel")
+    return model
 
 
 def offers_model(oracle: evenhand.Oracle) -> bool:
