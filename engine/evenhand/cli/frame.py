@@ -16,7 +16,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -105,6 +105,21 @@ def interruptible(time_limit: float | None) -> Iterator[Budget]:
 def show(text: str | bytes) -> None:
     """Write to standard output."""
     _Messages.clear_progress()
+    try:
+        _write(text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _abandon(sys.stdout)
+        raise InputError(f"cannot write to standard output: {error.strerror}") from error
+
+
+def _abandon(stream: TextIO) -> None:
+    """Send a failed stream nowhere, or Python complains of it as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _write(text: str | bytes) -> None:
     if isinstance(text, bytes):
         sys.stdout.buffer.write(text)
     else:
@@ -127,7 +142,7 @@ def _outcome(work: Callable[[], Exit], debug: bool) -> Exit:
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+        _abandon(sys.stdout)
         return Exit.CLOSED_PIPE
     except Exception as failure:
         if debug:
@@ -156,7 +171,10 @@ class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno > logging.DEBUG:
             self.clear_progress()
-            print(printable(record.getMessage()), file=sys.stderr, flush=True)
+            try:
+                print(printable(record.getMessage()), file=sys.stderr, flush=True)
+            except OSError:  # nobody reads the notes, which is no reason to lose the answer
+                _abandon(sys.stderr)
         elif time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + 0.1
             line = printable(record.getMessage())[: shutil.get_terminal_size().columns - 1]
