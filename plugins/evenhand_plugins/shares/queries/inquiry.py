@@ -59,8 +59,8 @@ class Inquiry:
         self.rule_out_above(self.ask(self._without_first))
         if self.subadditive:
             quick = counted.quick_bounds(attrs.evolve(problem, known=self.best), alone)
-            self.offer(quick.partition)
             self.rule_out_above(quick.upper)
+            self.offer(quick.partition)
         if not self.closed:
             self.offer(opening.spread(problem, self.goods))
         if not self.closed and (packed := opening.pack_rows(problem, self.best.upper)):

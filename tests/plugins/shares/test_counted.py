@@ -1,0 +1,126 @@
+"""The count-based solver: each method alone against brute force, and the whole on larger cases."""
+
+import csv
+import json
+import os
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import evenhand
+from evenhand_plugins.shares.counted.completion import complete
+from evenhand_plugins.shares.counted.covering import cover
+from evenhand_plugins.shares.counted.dealing import deal
+from evenhand_plugins.shares.counted.exchange import exchange
+from evenhand_plugins.shares.counted.shelf import Shelf
+from evenhand_plugins.shares.counted.stock import Stock
+from support.brute_shares import brute_share
+
+
+def share_of(values, supply, bundles, capacity, solver="search"):
+    document = {
+        "goods": [{"name": f"g{at}", "supply": units} for at, units in enumerate(supply)],
+        "agents": [
+            {"name": "Ada", "values": {f"g{at}": v for at, v in enumerate(values)}, "capacity": capacity}
+        ],
+    }
+    return evenhand.shares(document, bundles, solver=solver, time_limit=None).agents["Ada"]
+
+
+@pytest.fixture(scope="module")
+def open_cases():
+    """Shelves that neither counting nor dealing settles, each with its true share."""
+    rng, cases = random.Random(0), []
+    while len(cases) < 60:
+        bundles, size, top = rng.randint(2, 4), rng.choice([2, 3, 4, None]), rng.choice([6, 30, 2**70])
+        values = [rng.randint(1, top) for _ in range(rng.randint(4, 9 - bundles + 1))]
+        supply = [rng.randint(1, bundles) for _ in values]
+        shelf = Shelf.of(np.array(values, object), np.array(supply), bundles, size, sum(values))
+        if shelf.upper and not dealt(shelf).closed:
+            truth = brute_share(lambda held, v=values: sum(v[good] for good in held), supply, bundles, size)
+            cases.append((shelf, truth))
+    return cases
+
+
+def dealt(shelf):
+    stock = Stock(shelf)
+    stock.offer_bundles(deal(shelf))
+    return stock
+
+
+@pytest.mark.parametrize(
+    ("method", "exact_lowers", "exact_uppers"), [(complete, 60, 60), (cover, 57, 57), (exchange, 50, 0)]
+)
+def test_each_method_alone_is_sound_and_does_its_part(open_cases, method, exact_lowers, exact_uppers):
+    lowers = uppers = 0
+    for shelf, truth in open_cases:
+        stock, spent = dealt(shelf), 0
+        for steps in method(stock):
+            if stock.closed or (spent := spent + steps) > (5_000 if method is exchange else 200_000):
+                break
+        partition = stock.partition()
+        assert partition.fault(shelf.supply, shelf.bundles) is None
+        assert max(map(len, partition)) <= shelf.size
+        assert min(sum(shelf.values[list(bundle)]) for bundle in partition) == stock.lower * stock.unit
+        assert stock.lower * stock.unit <= truth <= stock.upper * stock.unit
+        lowers += stock.lower * stock.unit == truth
+        uppers += stock.upper * stock.unit == truth
+    assert lowers >= exact_lowers
+    assert uppers >= exact_uppers
+
+
+def test_search_agrees_with_milp_beyond_brute_force():
+    rng = random.Random(1)
+    for _ in range(8):
+        bundles, capacity = rng.randint(4, 6), rng.choice([2, 3, None])
+        values = [rng.randint(0, 20) for _ in range(8)]
+        case = values, [rng.randint(1, 4) for _ in values], bundles, capacity
+        search, milp = share_of(*case), share_of(*case, "milp")
+        assert search.lower == search.upper == milp.lower == milp.upper, case
+
+
+@pytest.mark.parametrize(("patterns", "size", "times"), [(5, 6, 1), (4, 3, 5_000), (8, 4, 7)])
+@pytest.mark.parametrize("worth", [500, 2**64])
+def test_planted_partitions_are_found(patterns, size, times, worth):
+    rng, values = random.Random(2), []
+    for _ in range(patterns):
+        cuts = sorted(rng.randrange(worth) for _ in range(size - 1))
+        values += [high - low for low, high in zip([0, *cuts], [*cuts, worth], strict=True)]
+    share = share_of([*values, 0, 0], [times] * (len(values) + 2), patterns * times, size)
+    assert (share.lower, share.upper) == (worth, worth)
+
+
+def test_a_unit_outside_the_best_can_be_needed():
+    # The six best units put a 15 beside the 100, where it is wasted, and leave the other bundle 95.
+    assert share_of([100, 40, 40, 40, 15, 5], [1, 1, 1, 1, 2, 1], 2, 3).lower == 120
+
+
+def test_supplies_beyond_the_bundles_do_not_count():
+    share = share_of([Fraction(1, 3), 2, 5], [10**30, 10**30, 1], 3, None)
+    assert share.lower == share.upper == Fraction(7, 3)
+
+
+def test_counting_alone_settles_pairs():
+    values = sorted(random.Random(3).sample(range(10**6), 400), reverse=True)
+    share = share_of(values, [1] * 400, 100, 2, "bounds")
+    assert share.upper == min(values[at] + values[199 - at] for at in range(100))
+
+
+@pytest.mark.skipif("EVENHAND_DATA" not in os.environ, reason="needs the real preferences")
+def test_the_shares_of_real_students_close():
+    folder = Path(os.environ["EVENHAND_DATA"])
+    ariel = json.loads((folder / "ariel/ariel_5783_input.json").read_text())
+    students = [
+        {"name": name, "values": values, "capacity": ariel["agent_capacities"][name]}
+        for name, values in ariel["valuations"].items()
+    ]
+    with (folder / "umass/umass_fall2024.csv").open() as file:
+        umass = {row.pop("agent"): row for row in csv.DictReader(file)}
+    for found in (
+        evenhand.shares({"agents": students}, supply=7),
+        evenhand.shares(umass, supply=25, capacity=4),
+    ):
+        assert all(share.closed for share in found.agents.values())
