@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import attrs
 
-_STEPS = [Fraction(percent, 100) for percent in (1, 2, 5, 10, 25, 50, 100)]
-_HIGHEST_RATIO = Fraction(3)
-"""An axis ends here at the latest, or one lucky agent would flatten all the others."""
-_MOST_GAPS = 4
+_MOST_GAPS = 6
+_HIGHEST_RATIO = Fraction(30)
+"""An axis ends here at the latest, or the full share could not be told from nothing."""
 
 
 @attrs.frozen
@@ -23,18 +21,15 @@ class Axis:
 
     @classmethod
     def of_ratios(cls, ratios: Iterable[Fraction]) -> Axis:
-        """An axis with round ticks that holds these ratios and the full share."""
-        shown = [Fraction(1), *(min(ratio, _HIGHEST_RATIO) for ratio in ratios)]
-        low, high = min(shown), max(shown)
-        step = next(step for step in _STEPS if high - low <= _MOST_GAPS * step)
-        high = math.ceil(high / step) * step
-        return cls(min(low // step * step, high - step), high, step)
+        """An axis for these ratios and the full share. It stops short of any that would flatten the rest."""
+        shown = sorted([Fraction(1), *ratios])
+        low, high = shown[0], min(shown[-1], 3 * max(shown[len(shown) // 2], Fraction(1)), _HIGHEST_RATIO)
+        step = Fraction(_round_step(100 * (high - low)), 100)
+        return cls(min(low, high - step) // step * step, high, step)
 
     @classmethod
     def of_counts(cls, most: int) -> Axis:
-        steps = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
-        step = next(step for step in steps if most <= 2 * _MOST_GAPS * step)
-        return cls(Fraction(0), Fraction(max(most, 1)), Fraction(step))
+        return cls(Fraction(0), Fraction(max(most, 1)), Fraction(_round_step(most)))
 
     @property
     def ticks(self) -> list[Fraction]:
@@ -47,6 +42,11 @@ class Axis:
     def down(self, number: Fraction | int) -> float:
         """How far from the top."""
         return round(100 - self.across(number), 2)
+
+
+def _round_step(span: Fraction | int) -> int:
+    steps = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    return int(next(step for step in steps if span <= _MOST_GAPS * step))
 
 
 def portion(part: Fraction, whole: Fraction) -> float:

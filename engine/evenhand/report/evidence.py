@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import attrs
 
+from evenhand.errors import counted
 from evenhand.model.oracle import Oracle
 from evenhand.model.result import AgentResult, Share
 from evenhand.model.witness import Witness
@@ -46,7 +47,11 @@ class Split:
 
     @property
     def abridged(self) -> bool:
-        return self.sampled or self.further > _count(self.folded) or any(pile.unnamed for pile in self.piles)
+        return (
+            self.sampled
+            or self.further > _count(self.folded)
+            or any(pile.unnamed for pile in self.piles + self.folded)
+        )
 
 
 def best_split(share: Share, agents: int) -> Split | None:
@@ -124,10 +129,8 @@ def _adds_up(oracle: Oracle) -> bool:
 def _remarks(witness: Witness) -> list[str]:
     remarks, capacity = [], witness.oracle.capacity
     if capacity is not None:
-        remarks.append(
-            f"You can take at most {capacity:,}, so a pile shows only the goods that you would take."
-        )
-    elif len(witness.partition.goods) < witness.units:
+        remarks.append(f"You can take at most {counted(capacity, 'good')}, so no pile shows more.")
+    if len(witness.partition.goods) < witness.units:
         remarks.append("Goods that no pile needs are left out.")
     if witness.supply.max() > 1:
         remarks.append("A good with several units can be in several piles.")

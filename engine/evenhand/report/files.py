@@ -11,6 +11,8 @@ from pathlib import Path
 
 from evenhand.errors import InputError
 
+_DESCRIPTORS = frozenset(map(Path, ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]))
+
 
 def require_writable(path: Path) -> None:
     """Refuse, before any work, a path that `write_whole` could not write."""
@@ -33,7 +35,8 @@ def write_whole(path: Path, content: str | bytes) -> None:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     with _writing(path):
         if _is_stream(path):
-            path.write_bytes(data)
+            with path.open("ab") as stream:
+                stream.write(data)
         else:
             _replace(_target(path), data)
 
@@ -49,8 +52,9 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _is_stream(path: Path) -> bool:
-    """A pipe or a device cannot be replaced."""
-    return path.exists() and not path.is_file()
+    """A pipe or a device cannot be replaced, and nor should a file that the shell has opened for us."""
+    named = path.absolute()
+    return path.exists() and (not path.is_file() or not _DESCRIPTORS.isdisjoint([named, named.parent]))
 
 
 def _target(path: Path) -> Path:

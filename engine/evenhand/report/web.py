@@ -82,12 +82,13 @@ def _shares_page(shares: Shares) -> str:
 
 
 def _tradeoff_page(tradeoff: Tradeoff) -> str:
+    ratios = {point.ratio for point in tradeoff.points}
     return render_page(
         "tradeoff.html",
         points=tradeoff.points,
         note=tradeoff.note,
         copies=charts.Axis.of_counts(max((point.copies for point in tradeoff.points), default=0)),
-        axis=charts.Axis.of_ratios(point.ratio for point in tradeoff.points),
+        axis=charts.Axis.of_ratios(ratios if len(ratios) > 1 else [Fraction(0), *ratios]),
     )
 
 

@@ -1,4 +1,5 @@
 // Narrows the page to the agents whose name holds what is typed, whatever its case and accents.
+// A whole name wins, or s1 could never be told from s10.
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
 const entries = [...document.querySelectorAll("[data-name]")].map((one) => [one, folded(one.dataset.name)]);
 const finder = document.querySelector(".finder");
@@ -6,7 +7,8 @@ const box = finder.querySelector("input");
 
 function narrow() {
   const wanted = folded(box.value);
-  for (const [entry, name] of entries) entry.hidden = !name.includes(wanted);
+  const exact = entries.some(([, name]) => name === wanted);
+  for (const [entry, name] of entries) entry.hidden = exact ? name !== wanted : !name.includes(wanted);
   const found = document.querySelectorAll("article:not([hidden])").length;
   const all = document.querySelectorAll("article").length;
   finder.querySelector("output").value = wanted ? `Showing ${found} of ${all} names.` : "";
