@@ -8,8 +8,7 @@ from evenhand import api
 from evenhand.cli import options
 from evenhand.cli.frame import Exit, show
 from evenhand.errors import InputError, PluginError, unknown
-from evenhand.reading import read_instance
-from evenhand.registry import Registry, with_plugins
+from evenhand.registry import with_plugins
 from evenhand.report.files import require_writable, write_whole
 from evenhand.spec import parse_overrides
 from evenhand.steps import Family
@@ -44,7 +43,7 @@ def generate(
     plugins: options.Plugins = None,
 ) -> Exit:
     """Write an instance of a family: random, planted, or one of the known hard ones."""
-    from evenhand.report.instances import instance_text, writable
+    from evenhand.report.instances import built, instance_text, writable
 
     if output_format not in (None, *_FORMATS):
         raise InputError(unknown("format", output_format, _FORMATS))
@@ -60,19 +59,14 @@ def generate(
     try:
         text = instance_text(data, suffix, registry)
     except InputError:
-        _require_instance(data, family, registry)
+        try:
+            built(data, registry)
+        except InputError as fault:  # what a family makes is not the user's input
+            title = registry.title(registry.find(Family, family))
+            raise PluginError(f"{title} made an illegal instance: {fault}") from fault
         raise
     if output is None:
         show(text)
     else:
         write_whole(output, text)
     return Exit.DONE
-
-
-def _require_instance(data: object, family: str, registry: Registry) -> None:
-    """What a family makes is not the user's input, so a fault in it is the plugin's."""
-    try:
-        read_instance(data, plugins=registry)
-    except InputError as fault:
-        title = registry.title(registry.find(Family, family))
-        raise PluginError(f"{title} made an illegal instance: {fault}") from fault

@@ -15,17 +15,19 @@ from typing import Any
 import attrs
 import yaml
 
+from evenhand.documents.located import Place
 from evenhand.documents.typed import as_list, as_text, parameters, plain
 from evenhand.errors import InputError, listed, quoted
 from evenhand.model.instance import Agent, Good, Instance
 from evenhand.model.numbers import exact_text
 from evenhand.model.row import Row
 from evenhand.model.valuation import Function
-from evenhand.reading import read_instance
+from evenhand.reading.building import build_instance
+from evenhand.reading.files import read_source
+from evenhand.reading.shapes import full_form
 from evenhand.reading.source import Source
 from evenhand.registry import Registry, with_plugins
 from evenhand.run.digest import digest
-from evenhand.steps import Format
 
 log = logging.getLogger("evenhand")
 
@@ -40,13 +42,18 @@ _LONGEST_YAML_KEY = 250
 def instance_text(data: Mapping[str, Any], suffix: str, plugins: Iterable[object] | Registry = ()) -> str:
     """The text of a file with this suffix, such as `.csv`, for an instance's plain data."""
     suffix, registry = writable(suffix), with_plugins(plugins)
-    instance = read_instance(data, plugins=registry)
+    instance = built(data, registry)
     if suffix in _DELIMITERS:
         return _table(instance, suffix, registry)
     heading = {key: data[key] for key in ("name", "description") if isinstance(data.get(key), str)}
     heading["goods"] = [_good_entry(good) for good in instance.goods]
     agents = map(_agent_entry, instance.agents)
     return _json(heading, agents) if suffix == ".json" else _yaml(heading, agents)
+
+
+def built(data: Mapping[str, Any], registry: Registry) -> Instance:
+    """As `read_instance`, without telling the user that something was read."""
+    return build_instance(full_form(data, Place()), registry, "", supply=None, capacity=None, reading={})
 
 
 def writable(suffix: str) -> str:
@@ -93,10 +100,9 @@ def _lines(instance: Instance) -> Iterator[list[Any]]:
 
 
 def _reads_back(text: str, suffix: str, instance: Instance, registry: Registry) -> bool:
-    reader = next(entry.plugin for entry in registry.entries(Format) if suffix in entry.plugin.suffixes)
     try:
-        data = reader().read(Source(f"instance{suffix}", text.encode()))
-        return digest(read_instance(data, plugins=registry)) == digest(instance)
+        data, _ = read_source(Source(f"instance{suffix}", text.encode()), {}, registry)
+        return digest(built(data, registry)) == digest(instance)
     except InputError:
         return False
 

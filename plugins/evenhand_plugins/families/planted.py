@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 import evenhand
-from evenhand_plugins.families.tables import MOST_NAMES, Values, draws, goods_for, table, within
+from evenhand_plugins.families.tables import MOST_AGENTS, Values, draws, goods_for, table, within
 
 _MOST_LARGE = 3
 """Large goods in one bundle of a shape."""
@@ -24,7 +24,7 @@ class Planted(evenhand.Family):
 
     name = "planted"
     share: int | None = attrs.field(default=None, validator=within(1))
-    shapes: int | None = attrs.field(default=None, validator=within(1, MOST_NAMES))
+    shapes: int | None = attrs.field(default=None, validator=within(1, MOST_AGENTS))
     identical: bool = False
     partitions: bool = True
 

@@ -15,8 +15,9 @@ import evenhand
 Values = NDArray[np.int64]
 
 GOODS_AN_AGENT = 4
-MOST_CELLS = 50_000_000
-MOST_NAMES = 1_000_000
+MOST_CELLS = 20_000_000
+MOST_AGENTS = 100_000
+MOST_GOODS = 1_000_000
 MOST_VALUE = 10**12
 
 
@@ -33,10 +34,10 @@ def within(least: int, most: int = MOST_VALUE) -> Any:
 def goods_for(agents: int, goods: int | None) -> int:
     """The number of goods, once it is known that a table of this size can be built."""
     goods = GOODS_AN_AGENT * agents if goods is None else goods
-    if agents * goods > MOST_CELLS or max(agents, goods) > MOST_NAMES:
+    if agents * goods > MOST_CELLS or agents > MOST_AGENTS or goods > MOST_GOODS:
         raise evenhand.InputError(
             f"a table of {agents:,} agents by {goods:,} goods is too large to build; "
-            f"ask for at most {MOST_CELLS:,} values, and at most {MOST_NAMES:,} agents or goods"
+            f"ask for at most {MOST_CELLS:,} values, {MOST_AGENTS:,} agents and {MOST_GOODS:,} goods"
         )
     return goods
 
