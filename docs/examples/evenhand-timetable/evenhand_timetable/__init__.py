@@ -1,0 +1,1 @@
+"""An evenhand valuation for courses that clash, and a reduction rule that suits it."""
