@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -27,6 +28,7 @@ _GRACE_SECONDS = 0.5
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 _compiling = threading.Lock()
 
+T = TypeVar("T")
 Floats = NDArray[np.float64]
 
 
@@ -101,8 +103,11 @@ def solve(problem: Any, budget: evenhand.Budget, *, relaxed: bool = False) -> An
         return Answer()
     import cvxpy
 
-    with _compiling:
-        data, chain, inverses = problem.get_problem_data(cvxpy.HIGHS)
+    compiled = _start(lambda: _compile(problem))
+    _await(compiled, budget)
+    if not compiled.done():
+        return Answer()
+    data, chain, inverses = compiled.result()
     program = _Program.of(data)
     if relaxed:
         program = program.rounded()
@@ -131,15 +136,39 @@ def solve(problem: Any, budget: evenhand.Budget, *, relaxed: bool = False) -> An
     )
 
 
+def _start(work: Callable[[], T]) -> Future[T]:
+    """Work in a thread of its own, so that the caller still hears the clock and Ctrl-C, and can walk away."""
+    done: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            done.set_result(work())
+        except Exception as crash:
+            done.set_exception(crash)
+
+    threading.Thread(target=run).start()  # not a daemon: Python would abort if it exited around native code
+    return done
+
+
+def _await(done: Future[T], budget: evenhand.Budget) -> None:
+    while not wait([done], timeout=0.05).done and budget.seconds_left > 0:
+        pass
+
+
+def _compile(problem: Any) -> Any:
+    # The default backend is several times slower when there are many variables.
+    with _compiling:
+        return problem.get_problem_data("HIGHS", canon_backend="SCIPY")
+
+
 def _unpack(problem: Any, chain: Any, inverses: list[Any], columns: Floats) -> None:
     """Take HiGHS's columns back through cvxpy's reductions, into the problem's variables."""
     from cvxpy.reductions.solution import Solution
 
     solution = Solution("optimal", 0.0, {inverses[-1][chain.solver.VAR_ID]: columns}, {}, {})
-    with _compiling:
-        for reduction, inverse in zip(chain.reductions[-2::-1], inverses[-2::-1], strict=True):
-            solution = reduction.invert(solution, inverse)
-        problem.unpack(solution)
+    for reduction, inverse in zip(chain.reductions[-2::-1], inverses[-2::-1], strict=True):
+        solution = reduction.invert(solution, inverse)
+    problem.unpack(solution)
 
 
 def _units(sums: Any) -> Any:
@@ -224,7 +253,7 @@ class _Program:
 
 
 class _Run:
-    """One run of HiGHS. It has a thread of its own, so that the caller still hears the clock and Ctrl-C."""
+    """One run of HiGHS."""
 
     def __init__(self, program: _Program, budget: evenhand.Budget) -> None:
         import highspy
@@ -244,27 +273,20 @@ class _Run:
 
     def complete(self) -> bool:
         """Whether HiGHS returned. If it is deep in a phase that heeds no limit, it is left to stop by itself."""
-        done: Future[None] = Future()
-        threading.Thread(target=self._work, args=(done,), daemon=True).start()
+        done = _start(self._work)
         try:
-            while not wait([done], timeout=0.05).done and self._budget.seconds_left > 0:
-                pass
+            _await(done, self._budget)
         finally:
             self._stopped = True
             wait([done], timeout=_GRACE_SECONDS)
         self._budget.spend(self._spent)
-        if done.done():
-            done.result()
-        return done.done()
+        return done.done() and done.result()
 
-    def _work(self, done: Future[None]) -> None:
-        try:
-            self.highs.cbMipInterrupt.subscribe(self._on_progress)
-            self.highs.run()
-            self.highs.cbMipInterrupt.unsubscribe(self._on_progress)
-            done.set_result(None)
-        except Exception as crash:
-            done.set_exception(crash)
+    def _work(self) -> bool:
+        self.highs.cbMipInterrupt.subscribe(self._on_progress)
+        self.highs.run()
+        self.highs.cbMipInterrupt.unsubscribe(self._on_progress)
+        return True
 
     def _on_progress(self, event: Any) -> None:
         """HiGHS calls this at fixed points of its search, so counting the calls gives a repeatable limit."""

@@ -64,6 +64,12 @@ def test_infeasibility(factor, relaxed, proven):
     assert (answer.solved, answer.infeasible, answer.proven_infeasible) == (False, True, proven)
 
 
+def test_a_problem_that_is_not_linear_raises_in_the_caller():
+    chosen = cvxpy.Variable(3, boolean=True)
+    with pytest.raises(cvxpy.DCPError):
+        highs.solve(cvxpy.Problem(cvxpy.Maximize(cvxpy.max(chosen))), evenhand.Budget())
+
+
 def test_relaxing_keeps_the_solutions_with_negative_variables():
     level = cvxpy.Variable(integer=True, bounds=[-1000, 0])
     problem = cvxpy.Problem(cvxpy.Maximize(level), [1234567.0 * level <= -1234567.0 * 1000])

@@ -41,7 +41,7 @@ class Milp(Solver):
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
         inquiry = Inquiry(problem, budget)
         models = problem.bundles * len(problem.oracle.rows or [None])
-        too_large = models > _MOST_MODELS or problem.bundles * len(problem.supply) > _MOST_CHOICES
+        too_large = models > _MOST_MODELS or models * len(problem.supply) > _MOST_CHOICES
         if inquiry.closed or too_large or budget.exhausted:
             return inquiry.best
         if budget.steps_left < _IMPORTING_STEPS:  # wait for a larger round, which may never be needed

@@ -141,3 +141,11 @@ next(book.rounds(evenhand.Budget()))
 print(book.settled, "cvxpy" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["False", "False"]
+
+
+def test_quick_bounds_use_every_clause():
+    goods = [f"g{at}" for at in range(600)]
+    clauses = [{good: 9 if at % 3 == liked else 1 for at, good in enumerate(goods)} for liked in range(3)]
+    document = {"agents": [{"name": "Ada", "valuation": "xos", "clauses": clauses}]}
+    share = evenhand.shares(document, 30, solver="bounds", time_limit=0).agents["Ada"]
+    assert (share.lower, share.upper) == (180, 180)

@@ -65,6 +65,8 @@ class Inquiry:
             self.offer(opening.spread(problem, self.goods))
         if not self.closed and (packed := opening.pack_rows(problem, self.best.upper)):
             self.offer(packed)
+        if not self.closed and (drafted := opening.draft(problem, self.best.upper)):
+            self.offer(drafted)
         budget.spend(500 + len(problem.supply) * (self._steps_a_query if oracle.rows is None else 1))
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -44,14 +45,43 @@ def surely_lacked(problem: ShareProblem, goods: Sequence[int]) -> int:
     return int(np.searchsorted(np.cumsum(problem.supply[list(goods)]), problem.bundles))
 
 
-def pack_rows(problem: ShareProblem, target: Fraction) -> Partition | None:
-    """Bundles that each reach `target` with the best goods left of some row, if a short search finds them."""
+def _rows_reaching(problem: ShareProblem, target: Fraction) -> list[tuple[Row, NDArray[np.intp]]]:
+    """The rows in which some set is worth `target`, each with its goods of value, best first."""
     options = []
     for row in problem.oracle.rows or ():
         goods = np.flatnonzero(row.integers)
-        goods = goods[np.argsort(-row.integers[goods], kind="stable")]
         if row.worth(goods) >= row.needed(target):
-            options.append((row, goods))
+            options.append((row, goods[np.argsort(-row.integers[goods], kind="stable")]))
+    return options
+
+
+def draft(problem: ShareProblem, target: Fraction) -> Partition | None:
+    """Share out the rows that reach `target` among the bundles. The poorest then picks by its row, in turn."""
+    options = _rows_reaching(problem, target)
+    if not options:
+        return None
+    rows = common_scale([row for row, _ in options])
+    wishes = [goods.tolist() for _, goods in options]
+    units, sold_out = problem.supply.tolist(), [0] * len(rows)
+    bundles: list[list[int]] = [[] for _ in range(problem.bundles)]
+    queue = [(0, bundle, 0) for bundle in range(problem.bundles)]
+    while queue:
+        worth, bundle, start = heapq.heappop(queue)
+        own = bundle % len(rows)
+        goods, at = wishes[own], max(start, sold_out[own])
+        while at < len(goods) and not units[goods[at]]:
+            sold_out[own] += at == sold_out[own]
+            at += 1
+        if at < len(goods) and len(bundles[bundle]) != rows[own].best:
+            units[goods[at]] -= 1
+            bundles[bundle].append(goods[at])
+            heapq.heappush(queue, (worth + int(rows[own].integers[goods[at]]), bundle, at + 1))
+    return Partition.of(bundles)
+
+
+def pack_rows(problem: ShareProblem, target: Fraction) -> Partition | None:
+    """Bundles that each reach `target` with the best goods left of some row, if a short search finds them."""
+    options = _rows_reaching(problem, target)
     options.sort(key=lambda option: len(option[1]))
     units, at, setbacks = problem.supply.copy(), 0, 0
     bundles: list[tuple[int, NDArray[np.intp]]] = []
