@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evenhand.cli import answers, catalogue, generate, study
+from evenhand.cli import answers, catalogue, falsify, generate, study
 from evenhand.cli.frame import framed
 
 app = typer.Typer(
@@ -42,3 +42,4 @@ app.command("check")(framed(catalogue.check))
 app.command("list")(framed(catalogue.list_all))
 app.command("generate")(framed(generate.generate))
 app.command("study")(framed(study.study))
+app.command("falsify")(framed(falsify.falsify))

@@ -23,7 +23,7 @@ from evenhand.study.folder import Folder, claimed
 from evenhand.study.instances import Drawn, Size
 from evenhand.study.manifest import Manifest
 from evenhand.study.page import write_report
-from evenhand.study.provenance import Luggage, Providers, label, on_offer, plugins_of
+from evenhand.study.provenance import Luggage, Providers, label, on_offer, plugin_list, plugins_of
 from evenhand.study.rows import columns
 from evenhand.study.summary import VariantSummary, gather, summarize
 from evenhand.study.tasks import Plan, Probe, Task, see_through
@@ -65,7 +65,7 @@ def run_study(
     Python files, or modules and classes that those processes can import.
     """
     budget, jobs = budget_for(time_limit), checked_jobs(jobs)
-    plugins = [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+    plugins = plugin_list(plugins)
     registry, luggage = with_plugins(plugins), Luggage.of(plugins)
     loaded = load_study(study, registry, seed)
     _warn_of_dropped_rules(loaded)

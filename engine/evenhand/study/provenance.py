@@ -61,6 +61,10 @@ class Luggage:
         return registry
 
 
+def plugin_list(plugins: Iterable[object]) -> list[object]:
+    return [plugins] if isinstance(plugins, str | os.PathLike) else list(plugins)
+
+
 def _importable(plugin: object, module: str) -> str:
     name = getattr(plugin, "__qualname__", module)
     if module == "__main__" or "<locals>" in name or not getattr(sys.modules.get(module), "__spec__", None):

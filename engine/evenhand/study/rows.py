@@ -11,7 +11,7 @@ from evenhand.model.result import Result
 from evenhand.report.text import no_formula, printable
 
 Cells = dict[str, str]
-"""A row by column. A column that it lacks is empty."""
+"""A row by column. See `cell` for the columns that it lacks."""
 
 STATUSES = ("proven", "unproven", "broken", "timeout", "crashed", "unfit")
 FIRED = "fired_"
@@ -28,8 +28,13 @@ def columns(rules: Iterable[str]) -> list[str]:
     return [*_FIRST, *(FIRED + printable(rule) for rule in sorted(rules)), *_LAST]
 
 
-def result_cells(result: Result, rules: Iterable[str]) -> Cells:
-    """What a run achieved, and how. `rules` are the reductions to count."""
+def cell(cells: Cells, column: str) -> str:
+    """A rule that a finished run does not mention never fired."""
+    return cells.get(column) or ("0" if column.startswith(FIRED) and cells.get("ratio") else "")
+
+
+def result_cells(result: Result) -> Cells:
+    """What a run achieved, and how."""
     fired: Counter[str] = Counter()
     cases: Counter[str] = Counter()
     finished = 0
@@ -51,7 +56,7 @@ def result_cells(result: Result, rules: Iterable[str]) -> Cells:
         "promised_per_good": promise.per_good,
         "finisher_agents": finished,
         "open_shares": sum(not agent.share.closed for agent in result.agents),
-        **{FIRED + printable(rule): fired[rule] for rule in rules},
+        **{FIRED + printable(rule): count for rule, count in fired.items()},
     }
     return {
         "status": result.status,

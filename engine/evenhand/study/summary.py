@@ -82,7 +82,7 @@ def _sample(table: Table, instances: list[str], variant: str) -> Sample:
         if not row:
             continue
         statuses[row["status"]] += 1
-        timed_out += row["timed_out"] == "true"
+        timed_out += row.get("timed_out") == "true"
         if (ratio := numbers["ratio_float"][-1]) <= least:  # floats find the few that exact numbers decide
             least, ratios = ratio, {row["ratio"], *(ratios if ratio == least else ())}
         if row["status"] != "proven" and statuses[row["status"]] <= _EXAMPLES:

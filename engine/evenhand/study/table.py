@@ -18,7 +18,7 @@ from evenhand.documents.located import Place
 from evenhand.errors import InputError, quoted
 from evenhand.report.files import write_whole
 from evenhand.report.text import no_formula
-from evenhand.study.rows import FIRED, STATUSES, Cells
+from evenhand.study.rows import FIRED, STATUSES, Cells, cell
 
 _REQUIRED = ("instance", "variant", "status")
 MEASURES = ("ratio_float", "copies", "per_good", "n", "promised_copies", "finisher_agents", "seconds")
@@ -81,7 +81,7 @@ class Table:
             self._file = None
 
     def _line(self, cells: Cells) -> bytes:
-        return _encoded([cells.get(column, "") for column in self.columns])
+        return _encoded([cell(cells, column) for column in self.columns])
 
     def _write(self, line: bytes) -> None:
         if self._file is None:
@@ -130,11 +130,11 @@ class Table:
 def _check(row: Cells) -> None:
     if row["status"] not in STATUSES:
         raise ValueError(f"{quoted(row['status'])} is no status")
-    for column, cell in row.items():
-        if cell and (column in MEASURES or column.startswith(FIRED)):
-            float(cell)
-        elif cell and column in ("ratio", "alpha"):
-            Fraction(cell)
+    for column, text in row.items():
+        if text and (column in MEASURES or column.startswith(FIRED)):
+            float(text)
+        elif text and column == "ratio":
+            Fraction(text)
 
 
 def _cells(line: bytes) -> list[str]:

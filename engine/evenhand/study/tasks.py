@@ -17,9 +17,8 @@ from evenhand.report.instances import instance_text
 from evenhand.run.runner import run
 from evenhand.run.shares import ShareBook
 from evenhand.spec import Spec, load_spec
-from evenhand.steps import Reduction
 from evenhand.study.instances import Drawn, Origin, as_data
-from evenhand.study.provenance import Luggage, Providers, on_offer, plugins_of
+from evenhand.study.provenance import Luggage, Providers, on_offer
 from evenhand.study.rows import Cells, failure_cells, result_cells, timing_cells
 from evenhand.study.workers.keeper import Lost, Worker
 from evenhand.study.workers.serving import stage
@@ -56,13 +55,6 @@ class Plan:
     @cached_property
     def specs(self) -> dict[str, Spec]:
         return {name: load_spec(document, plugins=self.registry) for name, document in self.documents.items()}
-
-    @cached_property
-    def rules(self) -> dict[str, set[str]]:
-        return {
-            name: {rule for kind, rule in plugins_of(spec, self.registry) if kind is Reduction}
-            for name, spec in self.specs.items()
-        }
 
     @cached_property
     def books(self) -> dict[str, str]:
@@ -189,7 +181,7 @@ class _Bench:
             except Exception as failure:
                 return _failure(failure, clock.seconds)
             timing = timing_cells(clock.seconds, shares_timed_out or clock.timed_out)
-        return result_cells(result, self.plan.rules[variant]) | timing
+        return result_cells(result) | timing
 
     def _book(self, variant: str, spec: Spec) -> tuple[ShareBook, bool]:
         key, instance = self.plan.books[variant], self.instance

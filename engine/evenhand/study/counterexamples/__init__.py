@@ -1,0 +1,1 @@
+"""Looking for an instance on which a spec breaks its promise."""
