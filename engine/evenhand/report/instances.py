@@ -16,7 +16,7 @@ import attrs
 import yaml
 
 from evenhand.documents.located import Place
-from evenhand.documents.typed import as_list, as_text, parameters, plain
+from evenhand.documents.typed import as_list, as_mapping, as_text, parameters, plain
 from evenhand.errors import InputError, listed, quoted
 from evenhand.model.instance import Agent, Good, Instance
 from evenhand.model.numbers import exact_text
@@ -42,9 +42,9 @@ _LONGEST_YAML_KEY = 250
 def instance_text(data: Mapping[str, Any], suffix: str, plugins: Iterable[object] | Registry = ()) -> str:
     """The text of a file with this suffix, such as `.csv`, for an instance's plain data."""
     suffix, registry = writable(suffix), with_plugins(plugins)
-    instance = built(data, registry)
     if suffix in _DELIMITERS:
-        return _table(instance, suffix, registry)
+        return _table(full_form(data, Place()), suffix, registry)
+    instance = built(data, registry)
     heading = {key: data[key] for key in ("name", "description") if isinstance(data.get(key), str)}
     heading["goods"] = [_good_entry(good) for good in instance.goods]
     agents = map(_agent_entry, instance.agents)
@@ -66,7 +66,10 @@ def writable(suffix: str) -> str:
     return suffix.lower()
 
 
-def _table(instance: Instance, suffix: str, registry: Registry) -> str:
+def _table(document: Mapping[str, Any], suffix: str, registry: Registry) -> str:
+    agents = [dict(as_mapping(agent)) for agent in as_list(document.get("agents"))]
+    partitions = [agent.pop("partition", None) for agent in agents]  # checking them takes most of the time
+    instance = built({**document, "agents": agents}, registry)
     names = [*instance.good_names, *(agent.name for agent in instance.agents)]
     if formula := next((name for name in names if name.startswith(tuple("=+-@"))), None):
         raise _no_table(f"the name {quoted(formula)}, which a spreadsheet would run as a formula")
@@ -77,7 +80,7 @@ def _table(instance: Instance, suffix: str, registry: Registry) -> str:
     unusual = [quoted(name) for name in names if not _NUMBERED_NAME.fullmatch(name)]
     if unusual and not _reads_back(text, suffix, instance, registry):
         raise _no_table(f"these names so that all read back as written: {listed(unusual)}")
-    if any(agent.partition is not None for agent in instance.agents):
+    if any(partitions):
         log.info("A table has no place for the agents' partitions; a .yaml or .json file keeps them.")
     return text
 
