@@ -41,6 +41,21 @@ def test_the_square_needs_a_copy(family):
     assert min(sum(copies(each)) for each in itertools.product(*least_bundles(instance, 2))) == 1
 
 
+@pytest.mark.parametrize("n", [2, 3])
+def test_the_submodular_cube_is_proven_to_need_n_minus_one_copies(n):
+    result = evenhand.allocate(evenhand.generate("submodular-cube", n))
+    assert (result.status, result.copies.total, result.copies.lower_bound) == ("proven", n - 1, n - 1)
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_two_xos_agents_of_the_cube_have_no_one_out_of_d_allocation(d):
+    cube = evenhand.generate("xos-cube", d)
+    two = evenhand.read_instance({**cube, "agents": cube["agents"][:2]})
+    assert [share.lower for share in evenhand.shares(two, d).agents.values()] == [d ** (d - 1)] * 2
+    result = evenhand.allocate(two, overrides={"out_of": d})
+    assert result.copies.lower_bound == result.copies.total == d ** (d - 2)
+
+
 @pytest.mark.parametrize("n", [2, 3, 4])
 def test_any_choice_of_xos_slices_takes_the_papers_copies(n):
     slicings = [agent["clauses"] for agent in evenhand.generate("xos-cube", n)["agents"]]
