@@ -23,7 +23,7 @@ ANNOUNCEMENT = "Compiling the share solver. This happens once, and does not coun
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _TYPES = {
     "int": numba.int64,
-    "bool": numba.boolean,
+    "float": numba.float64,
     "Ints": numba.int64[::1],
     "Indices": numba.int64[::1],
     "Floats": numba.float64[::1],

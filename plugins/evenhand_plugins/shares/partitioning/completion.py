@@ -16,7 +16,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .machine import SLICE, Ints, Work, kernel, subroutine
-from .problem import Kinds, Problem
+from .problem import TICKS_PER_GOOD, Kinds, Problem
 
 NONE = -1
 
@@ -47,6 +47,7 @@ def complete(problem: Problem, target: int) -> Work[None]:
             problem.rule_out(target)
         elif stack.bundle[depth] == problem.bundles - 1:
             problem.offer_kinds(stack.pick[:depth], stack.bundle[:depth])
+            ticks += TICKS_PER_GOOD * goods
         yield ticks
 
 

@@ -2,7 +2,7 @@
 
 A kernel is a function in numba's subset of Python that allocates nothing. It gets its arrays from a
 `Machine`, and does the same arithmetic on either kind, so the answer never depends on the machine. It counts
-its work in ticks and returns after about a `SLICE` of them, ready to be called again.
+its work in ticks, of about five nanoseconds, and returns after about a `SLICE` of them, ready to be called again.
 """
 
 from __future__ import annotations
@@ -27,8 +27,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Work: TypeAlias = Generator[int, None, R]
 """A computation that yields the ticks it has spent, and may be dropped at any yield."""
 
-TICKS_PER_STEP = 250
-SLICE = 500 * TICKS_PER_STEP
+SLICE = 100_000
 WORD_LIMIT = 2**62
 """Values that sum to less than this cannot overflow a kernel."""
 
@@ -58,6 +57,9 @@ class Machine:
     def zeros(self, size: int) -> Ints:
         return np.zeros(size, self.dtype)
 
+    def empty(self, size: int) -> Ints:
+        return np.empty(size, self.dtype)
+
     def array(self, numbers: Any) -> Ints:
         return np.array(numbers, self.dtype)
 
@@ -74,6 +76,11 @@ _loading = threading.Lock()
 
 def is_loaded() -> bool:
     return _compiled is not None
+
+
+def fastest() -> Machine:
+    """The best machine at hand for a kernel that takes no `Ints`, and so works on words whatever the values."""
+    return _compiled or INTERPRETER
 
 
 def compiled(budget: Budget) -> Machine:

@@ -10,6 +10,9 @@ import numpy as np
 from .greedy import UNPLACED, place_greedily
 from .machine import Indices, Ints, Machine
 
+TICKS_PER_GOOD = 20
+"""The cost of sorting the goods and placing them greedily."""
+
 
 class Kinds(NamedTuple):
     """The goods grouped by value, largest first. Searching over kinds never tries equal goods in turn."""
@@ -25,15 +28,15 @@ class Problem:
     than `upper`, unless the caller asked for no more than that.
     """
 
-    def __init__(self, machine: Machine, values: Ints, bundles: int, upper: int) -> None:
+    def __init__(self, machine: Machine, values: Ints, bundles: int, upper: int, owners: Indices) -> None:
         self.machine = machine
         self.values = machine.array(values)
         self.total = int(self.values.sum())
         self.bundles = bundles
         self.upper = upper
         self.lower = -1
-        self.owners = machine.array(np.full(len(values), UNPLACED))
-        self.offer(self.owners)
+        self.owners: Ints = owners
+        self.offer(owners)
 
     @property
     def closed(self) -> bool:

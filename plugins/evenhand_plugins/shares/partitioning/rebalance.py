@@ -32,11 +32,12 @@ def rebalance(problem: Problem, width: int, patience: int) -> Work[None]:
     machine, goods = problem.machine, len(problem.values)
     capacity = min(goods, 2 * MOVABLE) + 1
     loads, first, following, pooled = map(machine.zeros, (problem.bundles, problem.bundles, goods, capacity))
-    # No move lowers the poorest bundle, so the problem's own partition can be changed in place.
+    # No move lowers the poorest bundle, so the problem's own partition can be changed in place,
+    # until another method replaces it.
     bundles = Bundles(problem.values, problem.owners, loads, first, following, pooled)
     halving = new_halving(machine, capacity, width)
     turn = failures = 0
-    while failures < patience and not problem.closed:
+    while failures < patience and not problem.closed and problem.owners is bundles.owners:
         problem.lower, turn, failures, ticks = machine.run(
             _rebalance, bundles, halving, problem.upper, patience, turn, failures
         )

@@ -1,8 +1,7 @@
-"""From a row of values to a problem, through a machine and a budget, and back."""
+"""From a row of values to the smallest problem with the same share, and back."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,23 +9,11 @@ import numpy as np
 from evenhand import Budget
 
 from .counting import peel
+from .driver import drive
 from .greedy import UNPLACED
-from .machine import (
-    INTERPRETER,
-    TICKS_PER_STEP,
-    WORD_LIMIT,
-    Indices,
-    Ints,
-    Machine,
-    Work,
-    compiled,
-    is_loaded,
-)
+from .machine import WORD_LIMIT, Indices, Ints, Machine
 from .problem import Problem
 from .schedule import close, estimate
-
-TICKS_PER_GOOD = 20
-"""The cost of sorting, bounding and the greedy partition."""
 
 
 class Split(NamedTuple):
@@ -62,19 +49,34 @@ def maximin_split(
     shared = bundles - alone
     owners[goods[:alone]] = np.arange(shared, bundles)
     unit = int(np.gcd.reduce(ranked[alone:]))
-    rest = ranked[alone:] // unit
-    total = int(rest.sum())
-    rest_upper = min(total // shared, -(-upper // unit))
-
-    def set_up(machine: Machine) -> Problem:
-        problem = Problem(machine, rest, shared, rest_upper)
-        if start is not None:
-            problem.offer(_without_lone_goods(start[goods], bundles, alone))
-        return problem
-
-    problem = _run(set_up, close if exact else estimate, budget, len(rest), fits=total < WORD_LIMIT)
+    if start is not None:
+        start = _without_lone_goods(start[goods], bundles, alone)
+    problem = _solve(ranked[alone:] // unit, shared, -(-upper // unit), start, budget, exact)
     owners[goods[alone:]] = problem.owners
     return Split(min(upper, unit * problem.lower), min(upper, unit * problem.upper), owners)
+
+
+def _solve(
+    values: Ints, bundles: int, upper: int, start: Indices | None, budget: Budget, exact: bool
+) -> Problem:
+    """Work on positive `values` in descending order."""
+    total, owners = int(values.sum()), np.full(len(values), UNPLACED)
+    upper = min(upper, total // bundles)
+    if total >= WORD_LIMIT:
+        # The leading bits decide nearly everything, and compiled code can take those.
+        shift = (2 * total // WORD_LIMIT).bit_length()
+        leading = values >> shift
+        rough = maximin_split(leading, bundles, budget, start=start, upper=(upper >> shift) + 1, exact=exact)
+        upper = min(upper, (rough.upper + len(values)) << shift)
+        owners = np.where(leading > 0, rough.owners, UNPLACED)
+
+    def set_up(machine: Machine) -> Problem:
+        problem = Problem(machine, values, bundles, upper, owners)
+        if start is not None:
+            problem.offer(start)
+        return problem
+
+    return drive(set_up, close if exact else estimate, budget, len(values), fits=total < WORD_LIMIT)
 
 
 def _rank(values: Ints) -> tuple[Indices, Ints]:
@@ -100,41 +102,3 @@ def _without_lone_goods(owners: Indices, bundles: int, alone: int) -> Indices:
     renumbered = np.full(bundles + 1, UNPLACED)
     renumbered[untouched] = np.arange(len(untouched))
     return renumbered[np.maximum(owners[alone:], UNPLACED)]
-
-
-class _Patience:
-    """How much more this process will interpret before it pays for importing numba.
-
-    A tick takes the interpreter about a quarter of a microsecond, and loading takes about half a second.
-    Threads may race on the count. That is harmless, since both machines give the same answer.
-    """
-
-    ticks = 1_000_000
-
-
-def _run(
-    set_up: Callable[[Machine], Problem],
-    method: Callable[[Problem], Work[None]],
-    budget: Budget,
-    goods: int,
-    fits: bool,
-) -> Problem:
-    """Run `method` until it ends or the budget does. If the interpreter proves slow, start again compiled."""
-    allowed, charged = budget.steps_left * TICKS_PER_STEP, 0
-    while True:
-        spent = goods * TICKS_PER_GOOD
-        on_trial = fits and not is_loaded() and spent < _Patience.ticks
-        problem = set_up(INTERPRETER if on_trial or not fits else compiled(budget))
-        work, ticks = method(problem), spent
-        while True:
-            budget.spend(max(0, spent - charged) / TICKS_PER_STEP)
-            charged = max(charged, spent)
-            if on_trial:
-                _Patience.ticks -= ticks
-            if problem.closed or spent >= allowed or budget.seconds_left <= 0:
-                return problem
-            if on_trial and (_Patience.ticks <= 0 or is_loaded()):
-                break
-            if (ticks := next(work, -1)) < 0:
-                return problem
-            spent += ticks

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .machine import Ints, Machine, subroutine
+from .machine import WORD_LIMIT, Ints, Machine, subroutine
 
 
 class Table(NamedTuple):
@@ -12,6 +12,11 @@ class Table(NamedTuple):
 
     sums: Ints
     subsets: Ints
+
+
+def most_tabulated(total: int) -> int:
+    """How many numbers a table may hold. Filling it cannot be interrupted, and is slow beyond a word."""
+    return 21 if total < WORD_LIMIT else 14
 
 
 def empty_table(machine: Machine, numbers: int) -> Table:
@@ -37,3 +42,14 @@ def tabulate(table: Table, numbers: Ints, start: int, stop: int) -> int:
             within -= 1 - keep
         size *= 2
     return size
+
+
+@subroutine
+def first_at_least(ascending: Ints, bound: int) -> int:
+    """Binary search, written so that it compiles without a branch to mispredict."""
+    low, size = 0, len(ascending)
+    while size > 1:
+        half = size // 2
+        low += half if ascending[low + half - 1] < bound else 0
+        size -= half
+    return low + 1 if size > 0 and ascending[low] < bound else low
