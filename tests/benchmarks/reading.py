@@ -67,7 +67,8 @@ def main(shape):
             write(folder / f"{case}.csv", shape, *style)
         layout = {"delimiter": ",", "skiprows": 1, "usecols": range(1, shape[1] + 1)}
         loadtxt = {
-            case: timed(np.loadtxt, folder / f"{case}.csv", **layout) for case in ("integers", "cents")
+            case: min(timed(np.loadtxt, folder / f"{case}.csv", **layout) for _ in range(2))
+            for case in ("integers", "cents")
         }
         for case, clean in ({case: style[0] for case, style in FILES.items()} | IN_MEMORY).items():
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

@@ -22,6 +22,11 @@ _SAMPLE_BYTES = 20_000
 _PUNCTUATION = "\N{NO-BREAK SPACE}\N{EN DASH}\N{EM DASH}\N{RIGHT SINGLE QUOTATION MARK}“”„«»…°€£¥½¼¾®™"
 _WORD = re.compile(rf"[^\x00-\x40\x5b-\x60\x7b-\x7f{_PUNCTUATION}]+")
 _SAME_WRITING = {"HIRAGANA": "CJK", "KATAKANA": "CJK", "KATAKANA-HIRAGANA": "CJK", "IDEOGRAPHIC": "CJK"}
+_EVERYDAY = {"cp949": ("euc_kr", 0xB0, 0xC8), "gb18030": ("gb2312", 0xB0, 0xD7)}  # by their first byte
+_COMMON_HANGUL = frozenset(
+    "김이박최정강조윤장임한오서신권황안송전홍유고문양손배백민지수현영준우진은희성호연재경철미하아"
+    "름학생자동차가나다사리기인대시어스의는을에"
+)
 _FINAL_LETTERS = frozenset("ךםןףץς")
 
 
@@ -50,12 +55,20 @@ def guess_code_page(data: bytes) -> str | None:
 
 
 def _oddities(text: str, page: str) -> int:
-    rare = 0
-    if common := {"cp949": "euc_kr", "gb18030": "gb2312"}.get(page):
-        rare = sum(len(letter.encode(common, "ignore")) != 2 for letter in text if not letter.isascii())
-    if page == "cp949":  # today's Korean is written without Chinese characters
-        rare += sum(_script(letter) == "CJK" for letter in text)
-    return 1000 * text.count("\N{REPLACEMENT CHARACTER}") + rare + sum(map(_is_odd, _WORD.findall(text)))
+    undecodable = text.count("\N{REPLACEMENT CHARACTER}")
+    return 1000 * undecodable + _rarities(text, page) + sum(map(_is_odd, _WORD.findall(text)))
+
+
+def _rarities(text: str, page: str) -> int:
+    """Nearly any bytes are Chinese or Korean, but only real text keeps to the everyday characters."""
+    if page not in _EVERYDAY:
+        return 0
+    standard, first, last = _EVERYDAY[page]
+    letters = [letter for letter in text if letter.isalpha() and not letter.isascii()]
+    rare = sum(not first <= letter.encode(standard, "replace")[0] <= last for letter in letters)
+    if page == "cp949" and len(letters) < 10:  # so short a Chinese text may be all Hangul by chance
+        rare += 3 * sum(letter in _COMMON_HANGUL for letter in letters) < len(letters)
+    return rare
 
 
 def _is_odd(word: str) -> bool:
@@ -68,6 +81,7 @@ def _is_odd(word: str) -> bool:
         return True
     return (
         not all(unicodedata.category(letter)[0] in "LM" for letter in word)
+        or not word[0].isalpha()
         or not _FINAL_LETTERS.isdisjoint(word[:-1])
         or any(a.islower() and b.isupper() and not b.isascii() for a, b in itertools.pairwise(word))
     )

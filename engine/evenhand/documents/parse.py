@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 from collections import Counter
@@ -19,7 +20,8 @@ _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "seq", "map"))}
 _TOO_DEEP = f"the nesting is over the limit of {DEEPEST} levels"
 _TOO_MANY = f"the document is over the limit of {MOST_CELLS:,} values"
-_STRAY_KEY = re.compile(r"[\d.]+|.*:.*")
+_COLON = re.compile(r"\s*:")
+_LINE_END = re.compile("\r\n|[\r\n\x85\u2028\u2029]")
 
 
 def parse_yaml(text: str, source: str, *, lines: bool = True) -> Any:
@@ -31,9 +33,15 @@ def parse_yaml(text: str, source: str, *, lines: bool = True) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         place = Place(source, mark.line + 1 if mark and lines else None)
-        raise place.error(
-            f"this is not valid YAML: {' '.join(filter(None, [error.context, error.problem]))}"
-        ) from error
+        if "nesting depth" in str(error.problem):
+            raise place.error(_TOO_DEEP) from error
+        problem = " ".join(filter(None, [error.context, error.problem]))
+        nearby = (
+            "".join(text.split("\n", mark.line + 1)[max(0, mark.line - 1) : mark.line + 1]) if mark else ""
+        )
+        if "\t" in nearby or "\N{NO-BREAK SPACE}" in nearby:
+            problem += "; replace tabs and no-break spaces here by plain spaces"
+        raise place.error(f"this is not valid YAML: {problem}") from error
     except (yaml.YAMLError, UnicodeError) as error:
         raise Place(source).error(f"this is not valid YAML: {' '.join(str(error).split())}") from error
 
@@ -57,7 +65,15 @@ def parse_json(text: str, source: str) -> Any:
     try:
         document = json.loads(text, parse_float=Decimal, parse_constant=str, object_pairs_hook=mapping)
     except json.JSONDecodeError as error:
-        raise Place(source, error.lineno).error(f"this is not valid JSON: {error.msg}") from error
+        found = text[error.pos : error.pos + 20].partition("\n")[0]
+        hint = (
+            "; JSON has no comments, and no comma after the last item"
+            if found.startswith(tuple("/#]}"))
+            else ""
+        )
+        raise Place(source, error.lineno).error(
+            f"this is not valid JSON: {error.msg.removesuffix(' at')} at {quoted(found) if found else 'the end'}{hint}"
+        ) from error
     except RecursionError as error:
         raise Place(source).error(_TOO_DEEP) from error
     except InputError:
@@ -83,7 +99,7 @@ class _Composer:
 
     def __init__(self, text: str, source: str, lines: bool) -> None:
         self.parser: Any = _Loader(text)
-        self.source, self.lines = source, lines
+        self.text, self.source, self.lines = text, source, lines
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # each with its size and its height
         self.size = self.aliased = self.merged = self.deepest = 0
 
@@ -136,11 +152,11 @@ class _Composer:
             if key in found:
                 raise self.place(event).error(f"the key {quoted(key)} is repeated; keep one of them")
             value = self.node(self.parser.get_event(), depth + 1)
-            if in_braces and value == "" and value.bare and key.bare and _STRAY_KEY.fullmatch(key):
+            if in_braces and value == "" and value.bare and not self.colon_follows(event):
                 # YAML reads {a: 1,200} and {a:5} as having a key "200" or "a:5" with no value.
                 raise self.place(event).error(
                     f"{quoted(key)} stands alone; write `key: value` with a plain space after the colon, "
-                    "and numbers without commas"
+                    "numbers without commas, and quotes around a text that has one"
                 )
             if key == "<<" and key.bare:
                 merged += self.to_merge(value, self.place(event))
@@ -149,6 +165,14 @@ class _Composer:
         for other in merged:
             found.update({key: value for key, value in other.items() if key not in found})
         return found
+
+    def colon_follows(self, key: Any) -> bool:
+        end = key.end_mark
+        return bool(_COLON.match(self.text_lines[end.line], end.column))
+
+    @functools.cached_property
+    def text_lines(self) -> list[str]:
+        return _LINE_END.split(self.text)
 
     def to_merge(self, value: Any, place: Place) -> list[Map]:
         mappings = value if isinstance(value, List) else [value]

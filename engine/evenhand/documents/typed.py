@@ -144,8 +144,8 @@ class Reader:
                 return self.read(option, value, place)
             except InputError as refusal:
                 refusals.append(refusal)
-        # The option of the same shape as the value gives the most telling complaint.
-        raise next((refusal for refusal in refusals if "expected" not in str(refusal)), refusals[0])
+        # A keyword such as `auto` comes first, so the last option of the value's shape has the telling complaint.
+        raise next((refusal for refusal in refusals[::-1] if "expected" not in str(refusal)), refusals[-1])
 
     def _items(self, origin: Any, arguments: tuple[Any, ...], value: Any, place: Place) -> list[Any]:
         items = as_list(value)

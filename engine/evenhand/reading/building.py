@@ -80,8 +80,9 @@ def _goods(entries: list[Any], place: Place, reader: Reader, supply: int) -> lis
     goods = []
     for at, entry in enumerate(entries):
         try:
-            if isinstance(entry, str):  # the usual case, kept light
-                good = Good(as_text(entry), supply)
+            name = entry["name"] if type(entry) is dict and entry.keys() == {"name"} else entry
+            if isinstance(name, str):  # the usual case, kept light
+                good = Good(as_text(name), supply)
             else:
                 good = _good(entry, place.into(at).of(entry), reader, supply)
             if reader.goods.setdefault(check_name(good.name, "good"), at) != at:

@@ -21,8 +21,8 @@ def check_name(name: str, what: str) -> str:
 
 
 def check_twins(names: Collection[str], what: str, place: Place) -> None:
-    """Refuse two spellings of one accented name, and note names that differ only in case or in spaces."""
-    if all(map(str.isascii, names)) and len({name.lower().strip() for name in names}) == len(names):
+    """Refuse two spellings of one accented name, and note names that differ only in case, width or padding."""
+    if all(map(str.isascii, names)) and len({name.lower().strip(" .") for name in names}) == len(names):
         return
     composed: set[str] = set()
     folded: dict[str, str] = {}
@@ -34,7 +34,9 @@ def check_twins(names: Collection[str], what: str, place: Place) -> None:
                 f"the {what} {quoted(name)} is repeated, with its accents encoded in two ways; write it in one"
             )
         composed.add(normal)
-        if (earlier := folded.setdefault(normal.casefold().strip(), name)) != name:
+        if (
+            earlier := folded.setdefault(unicodedata.normalize("NFKC", name).casefold().strip(" ."), name)
+        ) != name:
             twins.append((earlier, name))
     if twins:
         log.warning(

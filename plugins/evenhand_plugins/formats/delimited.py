@@ -19,7 +19,8 @@ _BY_NAME = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|
 _DECLARED = re.compile(r'"?sep=(.)"?[ ,;\t]*(?=\n|$)', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_LIKE = re.compile(r"[^\w;|,\t]{0,3}\d(?:[\d.,' /\xa0\u202f]{0,40}\d)?[^\w;|,\t]{0,3}")
-_BLOCK = 2**20
+_BLOCK = 2**16
+_SAMPLE = 2**20
 _CELL_END = "\0"
 
 
@@ -49,7 +50,7 @@ class Csv(evenhand.TableFormat):
 def _check_limits(source: evenhand.Source) -> None:
     """Counting bytes refuses a huge table before it is even decoded."""
     data = source.data
-    if len(data) > MOST_LINES and max(data.count(b"\n"), data.count(b"\r")) > MOST_LINES:
+    if len(data) > MOST_LINES and data.count(b"\n" if b"\n" in data else b"\r") > MOST_LINES:
         raise source.error(f"the table is over the limit of {MOST_LINES:,} lines")
     source.check_cells(_SEPARATORS.encode())
 
@@ -65,7 +66,7 @@ def _checked(separator: str) -> str:
 
 def _likeliest_separator(text: str) -> str:
     """Of those that most lines have, the one that sets the most digits apart as numbers."""
-    lines = [line[:2000] for line in _QUOTED.sub('"', text[:_BLOCK]).split("\n", 200)[:200] if line.strip()]
+    lines = [line[:2000] for line in _QUOTED.sub('"', text[:_SAMPLE]).split("\n", 200)[:200] if line.strip()]
     counts = {separator: sum(separator in line for line in lines) for separator in _SEPARATORS}
     common = [separator for separator, count in counts.items() if 2 * count > max(counts.values())]
 
@@ -111,7 +112,7 @@ def _unquoted(line: str, following: Iterator[tuple[int, str]], separator: str) -
     # Mostly only the name is quoted, and then the rest of the line needs no parsing.
     cut = line.find(separator, line.rfind('"'))
     rest = line[cut:] if cut >= 0 else ""
-    padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
+    padding = re.compile(rf'(?<!")((?:"")*+") +(?={re.escape(separator)}|$)')  # after a closing quote
 
     def pieces() -> Iterator[str]:
         nonlocal rest
@@ -121,6 +122,6 @@ def _unquoted(line: str, following: Iterator[tuple[int, str]], separator: str) -
             yield f"{unfinished}\n{further}"
             unfinished = ""
 
-    trimmed = (padding.sub('"', piece) if '" ' in piece else piece for piece in pieces())
+    trimmed = (padding.sub(r"\1", piece) if '" ' in piece else piece for piece in pieces())
     cells = next(csv.reader(trimmed, delimiter=separator, skipinitialspace=separator != " ", strict=True))
     return _CELL_END.join(cells) + rest.replace(separator, _CELL_END)

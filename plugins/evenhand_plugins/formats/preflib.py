@@ -44,7 +44,7 @@ class PrefLib(evenhand.Format):
     def read(self, source: evenhand.Source) -> dict[str, Any]:
         scores = _listed_scores(self.scoring)
         lines = [line.strip() for line in re.split(r"\r\n?|\n", source.text(self.encoding))]
-        header = [line for line in lines if line.startswith("#")]
+        header = [re.sub(r"\s", " ", line) for line in lines if line.startswith("#")]
         parsed = _parsed_header(header, source)
         categories = parsed.num_categories if parsed.data_type == "cat" else None
         numbers, counts, preferences = _preference_lines(lines, source)

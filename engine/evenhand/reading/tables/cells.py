@@ -152,27 +152,30 @@ def _plain_numbers(codes: NDArray[np.uint8], starts: NDArray[np.intp], ends: NDA
     """Read every cell at once, a character at a time. A number is plain only if its text can be made again
     from its cell, since it may be a name: 7 and 7.50 are, and 007 is not."""
     lengths = np.minimum(ends - starts, 255).astype(np.uint8)
-    first = codes[starts] - np.uint8(ord("0"))
+    first = codes.take(starts) - np.uint8(ord("0"))
     plain = (first < 10) & (lengths <= MOST_PLACES + 1)
-    digits = np.zeros(len(ends), np.int64)
+    longest = int((lengths * plain).max(initial=0))
+    digits: NDArray[np.signedinteger[Any]] = np.zeros(len(ends), np.int32 if longest < 10 else np.int64)
     places, marks, commas = np.zeros((3, len(ends)), np.uint8)
-    for back in range(int((lengths * plain).max(initial=0)), 0, -1):
-        code = codes.take(ends - back, mode="clip")
+    padded = np.concatenate((np.zeros(longest, np.uint8), codes))
+    for back in range(longest, 0, -1):
+        code = padded[longest - back :].take(ends)
         inside = lengths >= back
         digit = code - np.uint8(ord("0"))
         is_digit = (digit < 10) & inside
-        is_comma = (code == ord(",")) & inside
-        is_mark = ((code == ord(".")) & inside) | is_comma
-        plain &= is_digit | is_mark | ~inside
-        marks += is_mark
-        commas += is_comma
-        places += is_mark * np.uint8(back - 1)
         digits *= is_digit * np.uint8(9) + np.uint8(1)
         digits += digit * is_digit
+        if (other := inside ^ is_digit).any():
+            is_comma = (code == ord(",")) & other
+            is_mark = ((code == ord(".")) & other) | is_comma
+            plain &= is_mark == other
+            marks += is_mark
+            commas += is_comma
+            places += is_mark * np.uint8(back - 1)
     whole_digits = lengths - places - marks
     plain &= (marks == (places > 0)) & ((first > 0) | (whole_digits == 1)) & (lengths - marks <= MOST_PLACES)
     kinds = np.where(plain, NUMBER + marks + commas, EMPTY + (lengths > 0).view(np.uint8))
-    return Cells(kinds, digits * plain, places * plain)
+    return Cells(kinds, (digits * plain).astype(np.int64, copy=False), places * plain)
 
 
 def _short_decimals(values: NDArray[Any], cells: Cells) -> NDArray[np.intp]:

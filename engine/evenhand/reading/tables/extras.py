@@ -14,13 +14,13 @@ from evenhand.reading.tables.table import CAPACITY, COPY_COST, SUPPLY, Label, Ta
 
 log = logging.getLogger("evenhand")
 
-_NOTES = re.compile(r"(?:note|comment|remark|description)s?|e ?mail(?: address)?|timestamp")
-_TOTAL = re.compile(
+NOTES = re.compile(r"(?:note|comment|remark|description)s?|e ?mail(?: address)?|timestamp")
+TOTAL = re.compile(
     r"(?:(?:grand|row|column) )?(?:total[es]?|sum|summe|gesamt|somme|suma|soma|totaal|summa|razem|celkem"
     r"|итого|всего|合计|总计|合計|합계|\u03c3)"
 )
-_MAYBE_TOTAL = re.compile(rf"\b(?:{_TOTAL.pattern})\b|^$|^all$")
-_ROUNDING = 0.01
+_MAYBE_TOTAL = re.compile(rf"\b(?:{TOTAL.pattern})\b|^$|^all$")
+_ROUNDING = 0.03
 """How far a total may be from the sum, as a part of it: a spreadsheet saves its numbers rounded."""
 
 
@@ -41,7 +41,7 @@ def without_notes(table: Table) -> Table:
     notes = [
         at
         for at, label in enumerate(table.columns)
-        if _NOTES.fullmatch(label.key) and not table.body.part(columns=[at]).any_number()
+        if NOTES.fullmatch(label.key) and not table.body.part(columns=[at]).any_number()
     ]
     for label in (table.columns[at] for at in notes):
         log.warning(
@@ -59,9 +59,10 @@ def without_totals(table: Table, amounts: Amounts) -> Table:
 
 def _totals(table: Table, amounts: Amounts, line: str, other: str) -> list[int]:
     suspects = [at for at, label in enumerate(table.rows) if _MAYBE_TOTAL.search(label.key)]
-    if not suspects or len(suspects) == len(table.rows):
+    if not suspects or len(suspects) == len(table.rows) or not table.columns:
         return []
-    numbers = amounts.roughly(table.body)[:, ~_are_settings(table.columns)]
+    summed = ~_are_settings(table.columns) & [not _MAYBE_TOTAL.search(label.key) for label in table.columns]
+    numbers = amounts.roughly(table.body)[:, summed if summed.any() else slice(None)]
     others = np.ones(len(table.rows), bool)
     others[suspects] = False
     values = np.nan_to_num(numbers[others & ~_are_settings(table.rows)])
@@ -70,7 +71,7 @@ def _totals(table: Table, amounts: Amounts, line: str, other: str) -> list[int]:
     totals = []
     for at in suspects:
         label, stated = table.rows[at], ~np.isnan(numbers[at])
-        own, surely = numbers[at, stated], _TOTAL.fullmatch(label.key)
+        own, surely = numbers[at, stated], TOTAL.fullmatch(label.key)
         close = np.any([np.isclose(own, total[stated], _ROUNDING, 0) for total in sums], axis=0).all()
         if close and (surely or (len(values) > 1 and own.any())):
             log.warning(

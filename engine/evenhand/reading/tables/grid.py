@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import array
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import attrs
@@ -16,7 +17,7 @@ from evenhand.model.numbers import exact_text
 from evenhand.reading.tables.cells import ABSENT, COMMA, EMPTY, END, TEXT, Cells, Scanner
 from evenhand.reading.tables.numerals import read_numeral
 
-_BATCH = 2**15
+_BATCH = 2**13
 """Cells scanned at once: few enough for their arrays to stay in the processor's cache."""
 
 
@@ -68,7 +69,7 @@ class Grid:
     def width(self) -> int:
         return int(self.cells.kinds.shape[1])
 
-    @property
+    @cached_property
     def filled(self) -> NDArray[np.bool_]:
         return self.cells.kinds > EMPTY
 
@@ -128,7 +129,8 @@ def _as_slice(positions: Any) -> Any:
 
 def collect(rows: Iterable[tuple[int, Sequence[object] | str]], origin: Origin) -> Grid:
     """A grid from numbered rows. A row is its cells, or their text with `END` between them."""
-    scanner, batches = Scanner(), [Cells.blank(0)]
+    scanner = Scanner()
+    buffers = bytearray(), bytearray(), bytearray()  # these grow in place, where arrays would be copied
     lines, widths = array.array("i"), array.array("i")
     waiting: list[Any] = []
     widest = count = 0
@@ -144,16 +146,24 @@ def collect(rows: Iterable[tuple[int, Sequence[object] | str]], origin: Origin) 
         waiting.append(row)
         count += width
         if count >= _BATCH:
-            batches.append(_scanned(waiting, scanner))
+            _append(buffers, _scanned(waiting, scanner))
             waiting, count = [], 0
-    batches.append(_scanned(waiting, scanner))
-    cells = flat = Cells(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
-    del batches
+    _append(buffers, _scanned(waiting, scanner))
+    kinds, digits, places = buffers
+    cells = flat = Cells(
+        np.frombuffer(kinds, np.uint8), np.frombuffer(digits, np.int64), np.frombuffer(places, np.uint8)
+    )
     shape = len(lines), widest
     if len(flat.kinds) < len(lines) * widest:
         cells = Cells.blank(shape, ABSENT)
         cells.put(np.arange(widest) < np.asarray(widths)[:, None], flat)
     return Grid.of(cells.reshaped(shape), scanner.texts, origin, lines)
+
+
+def _append(buffers: Sequence[bytearray], cells: Cells) -> None:
+    parts = cells.kinds.data, cells.digits.data, cells.places.data
+    for buffer, part in zip(buffers, parts, strict=True):
+        buffer.extend(part)
 
 
 def _scanned(rows: list[Any], scanner: Scanner) -> Cells:

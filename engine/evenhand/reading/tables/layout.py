@@ -39,7 +39,7 @@ def find_table(grid: Grid, options: TableOptions) -> Table:
         grid = _from_header(grid, options.header)
         _refuse_long_rows(grid)
     grid = grid.part(columns=np.flatnonzero(grid.filled.any(axis=0)))
-    keys = [keyword(text) for text in grid.row_texts(0)] if grid.width == 3 and options.header != 0 else []
+    keys = [keyword(text) for text in grid.row_texts(0)] if grid.width < 10 and options.header != 0 else []
     if options.long or is_long_header(keys):
         return long_table(grid, options)
     with grid.origin.place().naming():
@@ -73,13 +73,15 @@ def _header_row(top: Grid) -> int:
     left = int(filled[counts > 1].any(axis=0).argmax())
     named = filled[:, left + 1 :].sum(axis=1)
     first = int(((counts > 1) | ((named == 1) & (named.max() == 1))).argmax())
-    for row in range(first, top.height - 1):
-        if keyword(top.text(row, left)) == "agent" and named[row]:
-            return row
-        if top.part([row]).any_number():
-            if counts[row] > 2:
-                break
-        elif row > first and named[row] > named[first:row].max():
+    corners = [keyword(top.text(row, left)) for row in range(top.height)]
+    if corners[first] == "agent":
+        return first
+    for row in range(first + 1, top.height - 1):
+        above = top.part([row - 1], slice(left + 1, None))
+        if counts[row - 1] > 2 and above.all_numbers():
+            break
+        signs = corners[row] == "agent", not top.part([row]).any_number(), named[row] > named[first:row].max()
+        if named[row] and sum(signs) > 1:
             return row
     return first
 

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.documents.limits import check_size
-from evenhand.errors import quoted
+from evenhand.errors import counted, listed, quoted
 from evenhand.reading.tables.cells import ABSENT, Cells
+from evenhand.reading.tables.extras import NOTES, TOTAL
 from evenhand.reading.tables.grid import Grid
 from evenhand.reading.tables.table import Label, Table, TableOptions, keyword
+
+log = logging.getLogger("evenhand")
 
 _HEADER = ("agent", "good", "value")
 
 
 def is_long_header(keys: Sequence[str]) -> bool:
-    return sorted(keys) == list(_HEADER)
+    return sorted(key for key in keys if not NOTES.fullmatch(key)) == list(_HEADER)
 
 
 def long_table(grid: Grid, options: TableOptions) -> Table:
@@ -42,6 +46,10 @@ def pivot(grid: Grid, options: TableOptions, keys: Sequence[str]) -> Table:
     short = (grid.cells.kinds[:, [agent, good, value]] == ABSENT).any(axis=1)
     if short.any():
         raise grid.place(int(short.argmax())).error("this row is too short; write agent, good and value")
+    if others := [quoted(key) for key in keys if len(keys) > 3 and key not in _HEADER]:
+        log.warning(f"{grid.origin.name or 'The table'} is in long form, so {listed(others)} is left out.")
+    if options.totals:
+        grid = _without_totals(grid, agent, good)
     agents, rows = _distinct(grid, agent, "agent")
     goods, columns = _distinct(grid, good, "good")
     with grid.origin.place().naming():
@@ -71,6 +79,16 @@ def _positions(keys: Sequence[str], grid: Grid) -> list[int]:
             f"long form has three columns, not {len(keys)}; or else call three of them agent, good and value"
         )
     return [0, 1, 2]
+
+
+def _without_totals(grid: Grid, agent: int, good: int) -> Grid:
+    """Leave out the lines that say `Total` where a name should be, and have no other name."""
+    halves = np.flatnonzero(grid.filled[:, agent] != grid.filled[:, good]).tolist()
+    totals = [row for row in halves if TOTAL.fullmatch(keyword(grid.text(row, agent) + grid.text(row, good)))]
+    if not totals or len(totals) == grid.height:
+        return grid
+    log.warning(f"{grid.place(totals[0])}: left out {counted(len(totals), 'line')} of totals.")
+    return grid.part(np.delete(np.arange(grid.height), totals))
 
 
 def _distinct(grid: Grid, column: int, what: str) -> tuple[list[Label], NDArray[np.intp]]:

@@ -67,21 +67,25 @@ def _check_names(table: Table, labels: Sequence[Label], what: str, settings: Seq
             raise table.place(label).error(f"this {what} has no name; give one, or remove the values")
         earlier = seen.setdefault(label.key if label.key in settings else label.name, label)
         if earlier is not label:
-            where = (
-                table.body.origin.line(earlier.line)
-                if earlier.line != label.line
-                else f"column {earlier.column}"
-            )
             raise table.place(label).error(
-                f"the {'name' if label.key in settings else what} {quoted(label.name)} is repeated"
-                + (f" from {where}" if earlier.line or earlier.column else "")
-                + f"; give each {what} a name of its own"
+                _repeated(table, label, earlier, "keyword" if label.key in settings else what)
             )
         if label.key in (SUPPLY, COPY_COST, CAPACITY) and label.key not in settings:
             log.warning(
                 f"{table.place(label)}: read {quoted(label.name)} as the name of one {what}. Goods have a supply "
                 "and a copy cost, and agents a capacity; if agents and goods are swapped, check --transpose."
             )
+
+
+def _repeated(table: Table, label: Label, earlier: Label, what: str) -> str:
+    message = f"the {what} {quoted(label.name)} is repeated"
+    if earlier.line != label.line:
+        message += f" from {table.body.origin.line(earlier.line)}"
+    elif earlier.column != label.column:
+        message += f" from column {earlier.column}"
+    if what == "agent" and not table.body.part(columns=[0]).any_number():
+        return message + "; if each row is one agent, one good and a value, give --long"
+    return message + ("; keep one of them" if what == "keyword" else f"; give each {what} a name of its own")
 
 
 def _refuse_crossings(table: Table, rows: list[int], columns: list[int]) -> None:

@@ -7,7 +7,7 @@ import io
 import logging
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +26,7 @@ _DIGITS_SHOWN = 15
 
 @attrs.frozen(kw_only=True)
 class Workbook(evenhand.TableFormat):
-    """Excel and OpenDocument workbooks. `sheet` is a name or a number; by default, the first that is in use."""
+    """Excel and OpenDocument workbooks. `sheet` is a name or a number; by default, the first with a table."""
 
     name = "workbook"
     suffixes = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -52,21 +52,15 @@ class Workbook(evenhand.TableFormat):
             if sheet.visible == calamine.SheetVisibleEnum.Visible
             and sheet.typ == calamine.SheetTypeEnum.WorkSheet
         ]
-        waiting = shown if self.sheet is None else [_named(self.sheet, book.sheet_names)]
-        while waiting:
-            name = waiting.pop(0)
-            blind = survey(name) if survey else {}
-            with _refusing_damage():
-                sheet = book.get_sheet_by_name(name)
-            if sheet.height or blind:
-                if not survey:
-                    log.warning(
-                        f"{source.name}: in this old format an error such as #DIV/0! reads as an empty cell, "
-                        "which is 0. Save the workbook as .xlsx to have that checked."
-                    )
-                return self._read_sheet(source, name, _rows(sheet, blind), others=waiting)
-        raise source.error(
-            "every sheet is empty" if self.sheet is None else f"the sheet {self.sheet!r} is empty"
+        wanted = shown if self.sheet is None else [_named(self.sheet, book.sheet_names)]
+        name, sheet, blind = _first_table(book, wanted, survey)
+        if not survey:
+            log.warning(
+                f"{source.name}: in this old format an error such as #DIV/0! reads as an empty cell, "
+                "which is 0. Save the workbook as .xlsx to have that checked."
+            )
+        return self._read_sheet(
+            source, name, _rows(sheet, blind), [other for other in wanted if other != name]
         )
 
     def _read_sheet(
@@ -97,6 +91,26 @@ def _refusing_damage() -> Iterator[None]:
         raise evenhand.InputError(
             f"the workbook cannot be read ({cause!r}); open it and save it again"
         ) from error
+
+
+def _first_table(
+    book: Any, names: list[str], survey: Callable[[str], Blind] | None
+) -> tuple[str, Any, Blind]:
+    """The first of these sheets that has several columns, since one that has not is a cover or notes."""
+    narrow = None
+    for name in names:
+        blind = survey(name) if survey else {}
+        with _refusing_damage():
+            sheet = book.get_sheet_by_name(name)
+        if sheet.width > 1 or blind:
+            return name, sheet, blind
+        if sheet.width and not narrow:
+            narrow = name, sheet, blind
+    if narrow is None:
+        raise evenhand.InputError(
+            f"there is nothing on {_choices(names) or 'any visible sheet'}; check --sheet"
+        )
+    return narrow
 
 
 def _named(wanted: str, names: list[str]) -> str:

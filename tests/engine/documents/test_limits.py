@@ -1,0 +1,76 @@
+import os
+
+import numpy as np
+import pytest
+
+import evenhand
+from evenhand.documents.limits import DEEPEST, MOST_BYTES
+from evenhand.documents.parse import parse_json, parse_yaml
+from support.instance_files import read_file, refusal
+
+LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(40))
+PRIMES = [n for n in range(2, 3000) if all(n % d for d in range(2, int(n**0.5) + 1))]
+
+
+def numbered(pattern, count):
+    return "".join(pattern.replace("#", str(number)) for number in range(count))
+
+
+OVER = {
+    "cells.csv": (lambda: "," * 40_000_001, "40,000,000 cells"),
+    "lines.csv": (lambda: "\n" * 20_000_001, "20,000,000 lines"),
+    "wide.csv": (lambda: "a," * 2_000_001, "1,000,000 goods"),
+    "ragged.csv": (lambda: "a," * 100_000 + "\nb,1" * 1000, "40,000,000 cells"),
+    "sparse.csv": (lambda: "agent,good,value\n" + numbered("a#,g#,1\n", 7000), "40,000,000 cells"),
+    "cell.csv": (lambda: 'agent,a\n"' + "x" * 200_000 + '",1', "131,072 characters"),
+    "fractions.csv": (
+        lambda: "agent" + numbered(",g#", len(PRIMES)) + "\nAda" + "".join(f",1/{p}" for p in PRIMES),
+        "1000 digits",
+    ),
+    "sparse.yaml": (lambda: numbered("a#: {g#: 1}\n", 6400), "40,000,000 cells"),
+    "clauses.yaml": (
+        lambda: (
+            f"goods: [{numbered('g#,', 20_000)}]\nagents: [{{name: A, valuation: xos, clauses: [{'{},' * 2001}]}}]"
+        ),
+        "40,000,000 cells",
+    ),
+    "deep.yaml": (lambda: "[" * 100_000, "64 levels"),
+    "deep-by-alias.yaml": (
+        lambda: "a0: &a0 1\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}]\n" for k in range(99)),
+        "64 levels",
+    ),
+    "laughs.yaml": (lambda: LAUGHS, "aliases are over"),
+    "merges.yaml": (
+        lambda: f"a: &a {{{numbered('g#: 1, ', 2000)}}}\n" + numbered("b#: {<<: *a}\n", 1001),
+        "<<",
+    ),
+    "digits.yaml": (lambda: "a: {b: 1e999999999}", "1000 digits"),
+    "deep.json": (lambda: "[" * 100_000, "64 levels"),
+    "lists.json": (lambda: "[" + "[]," * 5_000_000 + "[]]", "5,000,000"),
+    "digits.json": (lambda: '{"a": {"b": ' + "9" * 5000 + "}}", "1000 digits"),
+    "exponent.json": (lambda: '{"a": {"b": 1e99999999999999999999}}', "1000 digits"),
+}
+
+
+@pytest.mark.parametrize("name", OVER)
+def test_a_limit_is_named(tmp_path, name):
+    content, words = OVER[name]
+    message = refusal(read_file, tmp_path, content(), name)
+    assert [word for word in (name, "limit", words) if word not in message] == [], message
+
+
+def test_the_size_of_a_file(tmp_path):
+    path = tmp_path / "in.csv"
+    path.touch()
+    os.truncate(path, MOST_BYTES + 1)
+    assert "size limit of 250 MB" in refusal(evenhand.read_instance, path)
+
+
+def test_the_size_of_an_array():
+    assert "40,000,000 cells" in refusal(evenhand.read_instance, np.broadcast_to(1, (10**4, 10**4)))
+
+
+@pytest.mark.parametrize("parse", [parse_json, parse_yaml])
+def test_nesting_up_to_the_limit_passes(parse):
+    assert parse("[" * DEEPEST + "]" * DEEPEST, "in")
+    assert "64 levels" in refusal(parse, "[" * (DEEPEST + 1) + "]" * (DEEPEST + 1), "in")
