@@ -106,7 +106,8 @@ class Registry:
         message = unknown(hooks.KINDS[kind][0], name, self._entries[kind])
         for other, named in self._entries.items():
             if name in named:
-                message += f" There is a {hooks.KINDS[other][0]} of that name."
+                word = hooks.KINDS[other][0]
+                message += f" There is {'an' if word[0] == 'i' else 'a'} {word} of that name."
         if self.skipped:
             message += f" It may be in a plugin that failed to load: {listed(self.skipped)}."
         return message

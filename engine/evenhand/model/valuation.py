@@ -20,7 +20,8 @@ ValuationClass = Literal["additive", "submodular", "xos", "subadditive", "monoto
 @attrs.frozen(eq=False)
 class CvxpyModel:
     """For any 0/1 choice of goods, the most that `value` can be under `constraints` is `scale` times
-    the value of that set. Integer coefficients let a solver's bounds count as proofs."""
+    the value of that set, which `scale` must make a whole number. Small integer coefficients let a
+    solver's bounds count as proofs."""
 
     value: Any
     constraints: Sequence[Any] = ()

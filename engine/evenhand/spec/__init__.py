@@ -33,9 +33,9 @@ def load_spec(
     """A checked spec from a built-in name, a YAML file or a mapping, with `overrides` for some of its keys."""
     if isinstance(spec, Spec) and not overrides:
         return spec
-    fields, place, trail = flatten(spec.to_document() if isinstance(spec, Spec) else spec, Place())
+    fields, place, _ = flatten(spec.to_document() if isinstance(spec, Spec) else spec, Place())
     fields = overridden(fields, overrides or {})
-    loaded = Spec.from_document(fields, place, Reader(with_plugins(plugins), trail=trail))
+    loaded = Spec.from_document(fields, place, Reader(with_plugins(plugins)))
     if step := loaded.unordered_step():
         raise _place_of(step.name, fields, place).error(
             f"the step {quoted(step.name)} needs an ordered instance; "

@@ -14,6 +14,8 @@ from evenhand_plugins.margins import Floats
 progress = logging.getLogger("evenhand.progress")
 
 _GROWTH = 4
+_FEW_GOODS = 10
+"""With so few, the exact search is quicker than the local one."""
 _PROGRAM_FROM_STEPS = 250_000
 """Importing cvxpy alone takes longer than a smaller round."""
 
@@ -46,6 +48,7 @@ class Search:
         self._program_helps = milp and len(demands) * len(stock.supply) <= program.MOST_CELLS
         self._steps = len(demands) * (500 + len(stock.supply) // 4)
         self._counted = False
+        self._few_goods = len(stock.supply) <= _FEW_GOODS and len(demands) <= _FEW_GOODS // 2
 
     @property
     def done(self) -> bool:
@@ -72,10 +75,12 @@ class Search:
     def run(self, budget: evenhand.Budget) -> None:
         """Go on until the question is settled or the budget ends."""
         while not self.done and budget.spend(100):
+            if self._few_goods:
+                self._branch(budget.part(4 * self._steps))
             self.negotiate(budget)
             if not self.done and not self._counted:
                 self._counted, self.bound = True, max(self.bound, self._bound_by_counting())
-            if not self.done:
+            if not self.done and not self._few_goods:
                 self._branch(budget.part(2 * self._steps))
             if (
                 not self.done

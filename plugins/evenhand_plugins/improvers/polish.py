@@ -17,7 +17,7 @@ class Polish(evenhand.Improver):
     """The worst ratio of value to share is raised, then the next, without adding a copy. Every good goes
     to someone who gains from it, if anyone does.
 
-    `steps` limits the effort. By default it grows with the instance, from a twentieth of a second to about two.
+    `steps` limits the effort. By default it grows with the instance, from a tenth of a second to about two.
     """
 
     name = "polish"
@@ -26,7 +26,7 @@ class Polish(evenhand.Improver):
     def improve(self, state: State, bundles: Allocation) -> list[list[int]]:
         instance = state.instance
         steps = (
-            min(40_000 + 200 * instance.n * len(instance.goods), 2_000_000)
+            min(80_000 + 200 * instance.n * len(instance.goods), 2_000_000)
             if self.steps is None
             else self.steps
         )
@@ -37,7 +37,9 @@ class Polish(evenhand.Improver):
             return polished
         appeal = Appeal(instance, shares)
         Exchange(instance, shares, appeal, polished).run(budget.part(steps / 4))
-        polished = _without_waste(state, _levelled(state, shares, appeal, polished, budget.part(steps / 2)))
+        polished = _without_waste(
+            state, _levelled(state, shares, appeal, polished, budget.part(budget.steps_left * 3 / 4))
+        )
         Exchange(instance, shares, appeal, polished).run(budget)
         polished = _without_waste(state, polished)
         # Aiming at the shares' lower bounds, a better ratio to the upper ones can still cost an agent her target.

@@ -1,0 +1,45 @@
+import math
+
+import pytest
+
+from evenhand import Budget, budget
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    now = [100.0]
+    monkeypatch.setattr(budget.time, "monotonic", lambda: now[0])
+    return now
+
+
+def test_a_part_spends_the_steps_of_the_whole():
+    whole = Budget(steps=10)
+    part = whole.part(4)
+    assert part.spend(3)
+    assert not part.spend(3)
+    assert (whole.steps_left, whole.part(9).steps_left, Budget().steps_left) == (4, 4, math.inf)
+
+
+def test_a_part_has_a_fraction_of_the_time_left(clock):
+    whole = Budget(10)
+    clock[0] += 2
+    half = whole.part(time=0.5)
+    clock[0] += 4
+    assert (half.exhausted, whole.seconds_left) == (True, 4)
+
+
+def test_time_off_the_clock_is_announced_and_not_counted(clock, caplog):
+    whole = Budget(10)
+    part = whole.part(time=0.5)
+    with part.off_the_clock("Compiling."), whole.off_the_clock():
+        clock[0] += 60
+        assert not whole.exhausted
+    clock[0] += 1
+    assert (whole.seconds_left, part.seconds_left, caplog.messages) == (9, 4, ["Compiling."])
+
+
+def test_cancelling_ends_every_part():
+    whole = Budget()
+    part = whole.part(5)
+    whole.cancel()
+    assert part.exhausted

@@ -1,0 +1,92 @@
+import random
+
+import numpy as np
+import pytest
+
+import evenhand
+from evenhand_plugins.improvers.leftovers import Leftovers
+from evenhand_plugins.improvers.polish import Polish
+from evenhand_plugins.improvers.spare_copies import SpareCopies
+from evenhand_plugins.margins import gains, losses
+from support.brute_allocations import Brute, contested_instance
+from support.instances import state_of
+
+
+def random_allocations(seed, count=80):
+    rng = random.Random(seed)
+    for _ in range(count):
+        document = contested_instance(rng, supplies=rng.random() < 0.5)
+        brute, goods = Brute(document), range(len(document["goods"]))
+        sizes = [rng.randint(0, capacity or 3) for capacity in brute.capacities]
+        yield brute, state_of(document), tuple(tuple(rng.sample(goods, size)) for size in sizes)
+
+
+def ratios(brute, bundles):
+    rows = zip(brute.values, bundles, brute.shares, strict=True)
+    return sorted(value(frozenset(bundle)) / share for value, bundle, share in rows if share)
+
+
+def wanted_though_unused(brute, bundles):
+    unused = [
+        good for good, units in enumerate(brute.supply) if sum(good in bundle for bundle in bundles) < units
+    ]
+    held = zip(brute.values, map(frozenset, bundles), strict=True)
+    return [good for value, bundle in held for good in unused if value(bundle | {good}) > value(bundle)]
+
+
+def test_margins_have_the_exact_sign():
+    for brute, state, bundles in random_allocations(1):
+        for value, oracle, bundle in zip(brute.values, state.instance.oracles, bundles, strict=True):
+            held, others = frozenset(bundle), np.setdiff1d(np.arange(len(brute.names)), bundle).astype(int)
+            assert (gains(oracle, bundle, others) > 0).tolist() == [
+                value(held | {good}) > value(held) for good in others
+            ]
+            assert (losses(oracle, bundle) > 0).tolist() == [
+                value(held - {good}) < value(held) for good in bundle
+            ]
+
+
+def test_leftovers_leave_nothing_that_anyone_wants_and_harm_nobody():
+    for brute, state, before in random_allocations(2):
+        after = Leftovers().improve(state, before)
+        assert not wanted_though_unused(brute, after)
+        assert brute.spending(after) <= brute.spending(before)
+        for value, old, new in zip(brute.values, before, after, strict=True):
+            assert value(frozenset(new)) >= value(frozenset(old))
+
+
+def test_leftovers_go_to_the_worst_served_first():
+    state = state_of([[9, 4, 5, 1], [9, 4, 3, 2]])
+    assert Leftovers().improve(state, ((0,), (1,))) == [[0], [1, 2, 3]]
+
+
+def test_agents_whose_share_is_zero_get_leftovers_in_turn():
+    result = evenhand.allocate([[3, 2]] * 3, "six-sevenths")
+    assert sorted(len(agent.bundle) for agent in result.agents) == [0, 1, 1]
+    assert "supplies" in result.notes[0]
+
+
+def test_every_copy_that_is_left_is_needed():
+    for brute, state, before in random_allocations(3):
+        after = SpareCopies().improve(state, before)
+        for value, share, old, new in zip(brute.values, brute.shares, before, after, strict=True):
+            assert new == list(old) or value(frozenset(new)) >= share
+            copied = [good for good in new if sum(good in bundle for bundle in after) > brute.supply[good]]
+            assert all(value(frozenset(new) - {good}) < share for good in copied)
+
+
+def test_polish_raises_the_ratios_in_order_and_wastes_nothing():
+    for brute, state, before in random_allocations(4):
+        after = Polish().improve(state, before)
+        assert ratios(brute, after) >= ratios(brute, before)
+        assert (state.instance.copies(after) <= state.instance.copies(before)).all()
+        assert not wanted_though_unused(brute, after)
+        for value, bundle in zip(brute.values, map(frozenset, after), strict=True):
+            assert all(value(bundle - {good}) < value(bundle) for good in bundle)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_small_instances_polish_reaches_the_best_worst_ratio(seed):
+    rng = random.Random(seed)
+    rows = [[rng.randint(1, 40) for _ in range(8)] for _ in range(3)]
+    assert evenhand.allocate(rows).ratio == evenhand.allocate(rows, max_copies=0).ratio_bound
