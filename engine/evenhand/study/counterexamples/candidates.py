@@ -20,18 +20,18 @@ from evenhand.study.instances import Size, chosen_parameters
 
 FamilyLike = str | Mapping[str, Any]
 
+_ALIKE = [{"use": "planted", "shapes": shapes, "identical": True} for shapes in (2, 3)]
 DEFAULT_FAMILIES: tuple[FamilyLike, ...] = (
-    {"use": "planted", "shapes": 2, "identical": True},
-    {"use": "planted", "shapes": 3, "identical": True},
+    *_ALIKE,
+    *_ALIKE,
     "no-mms",
-    {"use": "planted", "shapes": 2, "identical": True},
-    {"use": "planted", "shapes": 3, "identical": True},
+    *_ALIKE,
     {"use": "planted", "shapes": 2},
 )
-"""They take turns, so the most fruitful are listed twice."""
+"""They take turns, so the most fruitful are listed more than once."""
 
-_GOODS_AN_AGENT = (2, 6)
-_MOST_GOODS_AN_AGENT = 12
+_GOODS_AN_AGENT = (3, 6)
+_MOST_GOODS_AN_AGENT = 14
 
 
 @attrs.frozen

@@ -12,15 +12,18 @@ from evenhand.budget import Budget
 from evenhand.errors import PluginError
 from evenhand.model.result import Result
 from evenhand.study.counterexamples.candidates import Source
-from evenhand.study.counterexamples.drafts import Draft, mutated
+from evenhand.study.counterexamples.drafts import Draft
+from evenhand.study.counterexamples.mutations import nudged, recast
 from evenhand.study.counterexamples.trial import Data, Glance, Trial, counts
 
 Strain = tuple[int, float | Fraction]
 """How near a run came to breaking its promise; more is nearer."""
 
-_DRAWS = 10
+_DRAWS = 6
 _PATIENCE = 60
-_LONGEST = 300
+_LONGEST = 200
+_WASTE_POWER = 4
+"""High, because one bundle that wastes much does more harm than several that waste a little."""
 
 
 @attrs.define
@@ -35,18 +38,25 @@ class Climbed:
     crash: str = ""
 
 
-def _excess(result: Result) -> int:
-    return result.copies.total - (result.promise.copies or 0)
-
-
 def _by_waste(result: Result) -> Strain:
-    """What one agent gets beyond her target is missing for the others."""
-    ratios = [agent.ratio for agent in result.agents if agent.ratio is not None]
-    return _excess(result), sum(map(float, ratios)) / max(1, len(ratios))
+    """What one agent gets beyond her target is missing for the others. Those who got a copy wasted nothing."""
+    ratios, given, waste = {agent.name: agent.ratio for agent in result.agents}, set[str](), 0.0
+    for award in (award for event in result.trace for award in event.awards):
+        if given.isdisjoint(award.goods):
+            waste += float(max(0, (ratios[award.agent] or 0) - result.promise.alpha)) ** _WASTE_POWER
+        given.update(award.goods)
+    return 0, waste / len(ratios)
+
+
+def _by_copies(result: Result) -> Strain:
+    return result.copies.total - (result.promise.copies or 0), _by_waste(result)[1]
 
 
 def _by_worst_ratio(result: Result) -> Strain:
-    return _excess(result), -result.ratio
+    return result.copies.total - (result.promise.copies or 0), -result.ratio
+
+
+_AIMS = (_by_waste, _by_waste, _by_copies, _by_waste, _by_waste, _by_worst_ratio, _by_waste)
 
 
 @attrs.frozen
@@ -60,8 +70,7 @@ class Climb:
 
     def run(self, budget: Budget) -> Climbed:
         rng, climbed = random.Random(f"{self.trial.seed} {self.number}"), Climbed()
-        strain = _by_worst_ratio if self.number % 5 == 4 else _by_waste
-        for _ in self._steps(rng, strain, climbed, budget):
+        for _ in self._steps(rng, _AIMS[self.number % len(_AIMS)], climbed, budget):
             if climbed.data or climbed.tried == self.most_tries or budget.exhausted:
                 break
         return climbed
@@ -74,12 +83,15 @@ class Climb:
             data = self.source.draw(rng, self.trial.registry)
             if glance := self._try(data, None, climbed, budget):
                 draft = climbed.draft = Draft.of(glance.book.instance, glance.book.bounds)
-                starts += [(strain(glance.result), draft)] if draft else []
+                # A finisher that proves its copies needed has no weak spot among agents who are alike.
+                if draft and not (draft.alike and glance.result.copies.lower_bound is not None):
+                    starts.append((strain(glance.result), draft))
             yield
         if not starts:
             return
         (height, best), idle = max(starts, key=lambda start: start[0]), 0
         while idle < _PATIENCE and climbed.tried < _LONGEST:
+            mutated = recast if best.alike and (strain is _by_waste or rng.random() < 0.5) else nudged
             idle, draft = idle + 1, mutated(best, rng, self.source.goods_limit(best.n))
             glance = None if draft == best else self._try(draft.data(), draft, climbed, budget)
             if glance and (reached := strain(glance.result)) >= height:
