@@ -21,7 +21,7 @@ OWN_GOODS = "the option goods does not apply, since the data names its own; leav
 
 _LISTS = (list, tuple, range, np.ndarray)
 _FAIRPYX_KEYS = ("valuations", "agents", "items", "agent_capacities", "item_capacities")
-_FAIRPYX_IGNORED = (
+FAIRPYX_IGNORED = (
     *("agent_conflicts", "item_conflicts", "agent_entitlements", "agent_target_weights", "item_weights"),
     *("item_categories", "agent_category_capacities"),
 )
@@ -114,9 +114,9 @@ def _numbered(prefix: str, items: Any) -> dict[str, Any]:
 def _from_fairpyx(document: Mapping[Any, Any], place: Place) -> dict[str, Any]:
     """The arguments of fairpyx's `Instance`. Each is a mapping by name or a list; a capacity may be one number."""
     for key in document:
-        if key not in (*_FAIRPYX_KEYS, *_FAIRPYX_IGNORED):
-            raise place.of(key).error(unknown("key", key, [*_FAIRPYX_KEYS, *_FAIRPYX_IGNORED]))
-    ignored = [key for key in _FAIRPYX_IGNORED if _says_something(document.get(key))]
+        if key not in (*_FAIRPYX_KEYS, *FAIRPYX_IGNORED):
+            raise place.of(key).error(unknown("key", key, [*_FAIRPYX_KEYS, *FAIRPYX_IGNORED]))
+    ignored = [key for key in FAIRPYX_IGNORED if _says_something(document.get(key))]
     if ignored:
         log.warning(
             f"{place.source or 'The data'} has {listed(ignored)}, which evenhand cannot honour. "

@@ -14,6 +14,8 @@ import evenhand
 MOST_LINES = 20_000_000
 """In long form, each value has a line of its own."""
 
+LONGEST_LINE = 25_000_000
+
 _SEPARATORS = "\t;|,"  # on a tie the earlier wins, since commas turn up inside cells
 _BY_NAME = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 _DECLARED = re.compile(r'"?sep=(.)"?[ ,;\t]*(?=\n|$)', re.IGNORECASE)
@@ -83,6 +85,8 @@ def _lines(text: str) -> Iterator[str]:
     while start < len(text):
         end = text.find("\n", start + _BLOCK)
         end = len(text) if end < 0 else end
+        if end - start > LONGEST_LINE + _BLOCK:
+            raise evenhand.InputError(f"a line is over the limit of {LONGEST_LINE:,} characters")
         yield from text[start:end].split("\n")
         start = end + 1
 

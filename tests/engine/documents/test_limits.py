@@ -19,6 +19,8 @@ def numbered(pattern, count):
 OVER = {
     "cells.csv": (lambda: "," * 40_000_001, "40,000,000 cells"),
     "lines.csv": (lambda: "\n" * 20_000_001, "20,000,000 lines"),
+    "line.csv": (lambda: "agent,a\nAda," + "9" * 26_000_000, "25,000,000 characters"),
+    "tall.csv": (lambda: "agent,a\n" + "Ada,1\n" * 3_000_000, "agents is over the limit of 100,000"),
     "wide.csv": (lambda: "a," * 2_000_001, "1,000,000 goods"),
     "ragged.csv": (lambda: "a," * 100_000 + "\nb,1" * 1000, "40,000,000 cells"),
     "sparse.csv": (lambda: "agent,good,value\n" + numbered("a#,g#,1\n", 7000), "40,000,000 cells"),
@@ -57,6 +59,12 @@ def test_a_limit_is_named(tmp_path, name):
     content, words = OVER[name]
     message = refusal(read_file, tmp_path, content(), name)
     assert [word for word in (name, "limit", words) if word not in message] == [], message
+
+
+def test_long_form_and_blank_rows_may_outnumber_the_agents(tmp_path):
+    pairs = "".join(f"a{agent},g{good},1\n" for agent in range(12) for good in range(10_000))
+    assert read_file(tmp_path, "agent,good,value\n" + pairs).n == 12
+    assert read_file(tmp_path, "agent,a\nAda,1\n" + ",\n" * 120_000).n == 1
 
 
 def test_the_size_of_a_file(tmp_path):

@@ -11,8 +11,10 @@ import pytest
 import yaml
 
 import evenhand
+from evenhand.registry import installed
 from evenhand.spec import built_in_names
 from evenhand.spec.formula import Formula
+from evenhand.study.definition import load_study
 from support.instance_files import read_file
 from support.workbooks import edited, ods, xlsx
 
@@ -207,6 +209,23 @@ def test_specs(tmp_path):
         evenhand.load_spec(path).promise_for(instance)
 
     survives(attempt, 2 * ROUNDS)
+
+
+def test_studies(tmp_path):
+    study = {
+        "base": "six-sevenths",
+        "vary": {"reduce": [["R"], []], "promise.copies": ["n // 2"]},
+        "variants": [{"name": "plain", "improve": []}],
+        "run_time_limit": 1,
+        "instances": [{"family": "uniform", "agents": [2], "goods": "3 * n", "seeds": 2}, {"files": "*.csv"}],
+    }
+    (tmp_path / "in.csv").write_text(TABLE, encoding="utf-8")
+
+    def attempt(rng):
+        (tmp_path / "study.json").write_text(json.dumps(rearranged(study, rng)))
+        load_study(tmp_path / "study.json", installed())
+
+    survives(attempt)
 
 
 def test_formulas():

@@ -14,7 +14,7 @@ import attrs
 from evenhand.errors import quoted
 from evenhand.reading.source import Source
 from evenhand.reading.tables.grid import Origin, collect
-from evenhand.reading.tables.layout import find_table
+from evenhand.reading.tables.layout import find_table, within_limits
 from evenhand.reading.tables.meaning import as_document
 from evenhand.reading.tables.table import TableOptions
 from evenhand.steps import Format
@@ -40,4 +40,5 @@ class TableFormat(TableOptions, Format):
         origin = Origin(source.name, "text")
         if sheet is not None:
             origin = Origin(f"{source.name}, sheet {quoted(sheet)}", "sheet")
-        return as_document(find_table(collect(rows, origin), self), self, separator)
+        grid = collect(within_limits(rows, self, origin), origin)
+        return as_document(find_table(grid, self), self, separator)

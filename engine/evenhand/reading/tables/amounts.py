@@ -88,7 +88,7 @@ class Amounts:
     def _why_unreadable(self, text: str) -> str:
         if read_numeral(text):
             return f"{quoted(text)} is not a number with a decimal {_MARK_NAMES[self.mark]}; check --decimal"
-        if sum(map(str.isdigit, text)) > MOST_DIGITS // 2 or _SCIENTIFIC.fullmatch(text):
+        if sum(map(str.isdigit, text[:MOST_DIGITS])) > MOST_DIGITS // 2 or _SCIENTIFIC.fullmatch(text):
             return f"{quoted(text)} is over the limit of {MOST_DIGITS} digits"
         if text.startswith("="):
             return (

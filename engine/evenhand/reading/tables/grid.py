@@ -17,6 +17,9 @@ from evenhand.model.numbers import exact_text
 from evenhand.reading.tables.cells import ABSENT, COMMA, EMPTY, END, TEXT, Cells, Scanner
 from evenhand.reading.tables.numerals import read_numeral
 
+NumberedRow = tuple[int, Sequence[object] | str]
+"""A row's line, and its cells or else their text with `END` between them."""
+
 _BATCH = 2**13
 """Cells scanned at once: few enough for their arrays to stay in the processor's cache."""
 
@@ -127,8 +130,7 @@ def _as_slice(positions: Any) -> Any:
     return slice(positions[0], positions[-1] + 1) if gapless else np.asarray(positions)
 
 
-def collect(rows: Iterable[tuple[int, Sequence[object] | str]], origin: Origin) -> Grid:
-    """A grid from numbered rows. A row is its cells, or their text with `END` between them."""
+def collect(rows: Iterable[NumberedRow], origin: Origin) -> Grid:
     scanner = Scanner()
     buffers = bytearray(), bytearray(), bytearray()  # these grow in place, where arrays would be copied
     lines, widths = array.array("i"), array.array("i")

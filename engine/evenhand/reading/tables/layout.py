@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import logging
 import re
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from evenhand.documents.limits import check_size
 from evenhand.errors import counted, quoted
-from evenhand.reading.tables.cells import ABSENT
-from evenhand.reading.tables.grid import Grid
+from evenhand.reading.tables.cells import ABSENT, END
+from evenhand.reading.tables.grid import Grid, NumberedRow, Origin
 from evenhand.reading.tables.long_form import is_long_header, long_table
 from evenhand.reading.tables.table import Table, TableOptions, keyword, numbered, row_labels
 
@@ -30,6 +32,37 @@ def is_heading(text: str) -> bool:
     return bool(_HEADING.search(keyword(text)))
 
 
+def check_shape(rows: int, columns: int, options: TableOptions, origin: Origin) -> None:
+    """Refuse a table that is over the limits whatever its titles and totals. The exact count comes later."""
+    rows, columns = max(0, rows - _MOST_TITLE_ROWS), max(0, columns - _MOST_TITLE_ROWS)
+    with origin.place().naming():
+        check_size(*((columns, rows) if options.transpose else (rows, columns)))
+
+
+def within_limits(
+    rows: Iterable[NumberedRow], options: TableOptions, origin: Origin
+) -> Iterator[NumberedRow]:
+    """The rows, stopping as soon as there are too many. Only long form may have millions."""
+    rows = iter(rows)
+    top = list(itertools.islice(rows, _MOST_TITLE_ROWS))
+    yield from top
+    if options.long or any(_may_be_long_header(row) for _, row in top):
+        yield from rows
+        return
+    in_use = 0
+    for line, row in rows:
+        if not isinstance(row, str) or row.strip(END + " "):
+            in_use += 1
+            if in_use % 10_000 == 0:
+                check_shape(in_use, 0, options, origin)
+            yield line, row
+
+
+def _may_be_long_header(row: Sequence[object] | str) -> bool:
+    start = (row[:1000] if isinstance(row, str) else " ".join(map(str, row[:100]))).lower()
+    return "good" in start and "value" in start
+
+
 def find_table(grid: Grid, options: TableOptions) -> Table:
     """The table as it stands in the file, before any transposing."""
     grid = grid.part(np.flatnonzero(grid.filled.any(axis=1)))
@@ -42,8 +75,7 @@ def find_table(grid: Grid, options: TableOptions) -> Table:
     keys = [keyword(text) for text in grid.row_texts(0)] if grid.width < 10 and options.header != 0 else []
     if options.long or is_long_header(keys):
         return long_table(grid, options)
-    with grid.origin.place().naming():
-        check_size(*sorted((grid.height - 3, grid.width - 3)))  # the exact count comes with the instance
+    check_shape(grid.height, grid.width, options, grid.origin)
     return _without_header(grid, options) if options.header == 0 else _with_header(grid, options)
 
 
