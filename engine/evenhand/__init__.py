@@ -1,73 +1,20 @@
 """Fair division of indivisible goods: every agent's maximin share, with the fewest copies, verified."""
 
-from evenhand.api import allocate, generate, maximin_share, shares, tradeoff, verify
-from evenhand.budget import Budget
-from evenhand.documents.typed import by_name
-from evenhand.errors import InputError, PluginError
-from evenhand.hooks import hookimpl
-from evenhand.model.instance import Agent, Allocation, Good, Instance
-from evenhand.model.numbers import exact
-from evenhand.model.oracle import Oracle
-from evenhand.model.promise import Promise
-from evenhand.model.result import Result, Share, Shares, Tradeoff
-from evenhand.model.row import Row
-from evenhand.model.share import Bounds, Partition, ShareProblem
-from evenhand.model.valuation import CvxpyModel, GoodName, Valuation
-from evenhand.reading import read_instance
-from evenhand.reading.source import Source
-from evenhand.report.output import write
-from evenhand.reading.tables import TableFormat
-from evenhand.run.audit import load_result
-from evenhand.spec import Spec, load_spec
-from evenhand.state import Award, Outcome, State
-from evenhand.steps import Family, Finisher, Format, Improver, Need, Reduction, Solver, Transform
+import importlib.util
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Agent",
-    "Allocation",
-    "Award",
-    "Bounds",
-    "Budget",
-    "CvxpyModel",
-    "Family",
-    "Finisher",
-    "Format",
-    "Good",
-    "GoodName",
-    "Improver",
-    "InputError",
-    "Instance",
-    "Need",
-    "Oracle",
-    "Outcome",
-    "Partition",
-    "PluginError",
-    "Promise",
-    "Reduction",
-    "Result",
-    "Row",
-    "Share",
-    "ShareProblem",
-    "Shares",
-    "Solver",
-    "Source",
-    "Spec",
-    "State",
-    "TableFormat",
-    "Tradeoff",
-    "Transform",
-    "Valuation",
-    "allocate",
-    "by_name",
-    "exact",
-    "generate",
-    "hookimpl",
-    "load_result",
-    "load_spec",
-    "maximin_share",
-    "read_instance",
-    "shares",
-    "tradeoff",
-    "verify",
-    "write",
-]
+if TYPE_CHECKING:
+    from evenhand._public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load the API on first use, so that the command line can prepare for the long imports."""
+        if name == "__all__" or not (name.startswith("_") or importlib.util.find_spec(f"evenhand.{name}")):
+            public = importlib.import_module("evenhand._public")
+            globals().update({each: getattr(public, each) for each in ("__all__", *public.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'evenhand' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return list(__getattr__("__all__"))

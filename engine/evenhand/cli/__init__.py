@@ -1,9 +1,20 @@
 """The command line."""
 
+import gc
+import os
+
 
 def main() -> None:
+    # Most of a small run is imports. They leave nothing to collect, and nothing here needs BLAS's threads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()
     try:
         from evenhand.cli.app import app
+
+        gc.freeze()
+        gc.enable()
+        app(prog_name="evenhand")
     except KeyboardInterrupt:
         raise SystemExit(130) from None
-    app(prog_name="evenhand")
+    finally:
+        gc.freeze()

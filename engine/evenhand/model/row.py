@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -34,6 +35,20 @@ def _safe_integers(numbers: Sequence[int] | Integers) -> Integers:
             return numbers.astype(np.int64, copy=False)
         numbers = numbers.tolist()
     return np.array(numbers, dtype=np.int64 if sum(numbers) < 2**62 else object)
+
+
+_found_same: deque[tuple[Mapping[str, int], Mapping[str, int]]] = deque(maxlen=2)
+
+
+def _same_layout(one: Mapping[str, int], other: Mapping[str, int]) -> bool:
+    """The rows of one table share their positions, so one comparison serves them all."""
+    if len(one) == len(other) and any(
+        one is first and other is second for first, second in tuple(_found_same)
+    ):
+        return True
+    if same := one == other:
+        _found_same.append((one, other))
+    return same
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -70,7 +85,7 @@ class Row(Mapping[str, Fraction]):
         """The same values laid out by `positions`. Goods that this row does not name are worth 0."""
         if positions is self.positions:
             return self
-        if positions == self.positions:
+        if _same_layout(positions, self.positions):
             return attrs.evolve(self, positions=positions)
         integers = np.zeros(len(positions), dtype=self.integers.dtype)
         shared = [good for good in self.positions if good in positions]

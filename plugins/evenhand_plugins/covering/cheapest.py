@@ -22,7 +22,7 @@ def cheap_bundle(demand: Demand, prices: Floats, budget: evenhand.Budget) -> Bun
     if demand.knapsacks is None:
         offers = list(_by_queries(demand, prices, budget))
     else:
-        budget.spend(len(demand.knapsacks) * (150 + len(prices) // 12))
+        budget.spend(len(demand.knapsacks) * (150 + len(prices) // 8))
         offers = [bundle for knapsack in demand.knapsacks if (bundle := _by_row(knapsack, prices))]
     return min(offers, key=lambda bundle: prices[list(bundle)].sum(), default=None)
 

@@ -46,7 +46,7 @@ class Negotiation:
     def improve(self, to_beat: int, enough: int, budget: evenhand.Budget) -> list[Bundle] | None:
         """The lightest allocation found that weighs less than `to_beat`. It stops at one that weighs `enough`."""
         for at, bundle in enumerate(self.bundles):
-            if not bundle and not (budget.seconds_left and self._choose(at, budget)):
+            if not bundle and (budget.exhausted or not self._choose(at, budget)):
                 return None
         best = None
         while True:

@@ -46,7 +46,7 @@ class Search:
         self._branching: branching.Branching | None = None
         self._program: program.Program | None = None
         self._program_helps = milp and len(demands) * len(stock.supply) <= program.MOST_CELLS
-        self._steps = len(demands) * (500 + len(stock.supply) // 4)
+        self._steps = len(demands) * (500 + len(stock.supply) // 3)
         self._counted = False
         self._few_goods = len(stock.supply) <= _FEW_GOODS and len(demands) <= _FEW_GOODS // 2
 

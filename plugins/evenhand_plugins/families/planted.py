@@ -1,5 +1,7 @@
 """Tight instances, built backwards from each agent's partition."""
 
+from __future__ import annotations
+
 import itertools
 import random
 from typing import Any
