@@ -30,9 +30,13 @@ MOST_MEMBERS = 64
 MOST_INVERSE_ENTRIES = 1 << 23
 MOST_FIXED = 50
 
+# Each of these listings holds up to twice its number.
 FIRST_COVERS = 500
 SAMPLE_COVERS = 2_000
 MOST_COVERS = 40_000
+MOST_BRANCHES = 2_000
+
+SAMPLE_SLICES = 20
 
 
 class OutOfReachError(Exception):
@@ -138,7 +142,9 @@ class BranchAndPrice:
         listing = yield from catalogue.cheapest(window, prices, cutoff, SAMPLE_COVERS)
         if not listing.complete:
             sample = listing.covers.union(self._recent)
-            yield from self._combine(node, window, sample, prices, slices=max(20, node.bundles))
+            yield from self._combine(
+                node, window, sample, prices, slices=SAMPLE_SLICES * (1 + node.bundles // 25)
+            )
             if self._reached:
                 return False
             if 4 * listing.cutoff > cutoff:  # The sample spans enough of the gap for the rest to fit.
@@ -146,7 +152,7 @@ class BranchAndPrice:
         if listing.complete:
             return (yield from self._combine(node, window, listing.covers, prices))
         # The largest good tends to have the fewest covers, and never has to be spare.
-        return (yield from catalogue.cheapest(window, prices, cutoff, SAMPLE_COVERS, with_largest=True))
+        return (yield from catalogue.cheapest(window, prices, cutoff, MOST_BRANCHES, with_largest=True))
 
     def _combine(
         self, node: Node, window: Window, covers: Covers, prices: Indices, slices: float = math.inf

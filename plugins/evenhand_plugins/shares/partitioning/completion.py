@@ -86,9 +86,9 @@ def _opener(free: Kinds, stack: Stack, depth: int, bundles: int, target: int) ->
     while free.counts[stack.cursor[depth]] == 0:
         stack.cursor[depth] += 1
     kind: int = stack.cursor[depth]
-    if free.values[kind] >= target:
+    if free.values[kind] >= target:  # It is a bundle by itself, so once will do.
         stack.most[depth] = slack
-    return kind
+    return kind if free.values[kind] - target <= slack else NONE
 
 
 @subroutine

@@ -14,6 +14,7 @@ from .problem import Problem
 MOVABLE = 256
 """At most this many goods of a bundle take part in one halving, so that no halving takes long."""
 END = -1
+_LARGE_PRIME = 2654435761
 
 
 class Bundles(NamedTuple):
@@ -62,7 +63,7 @@ def _rebalance(
         if failures > count and turn % 2 == 0:  # Stuck: stir two other bundles to make new partners.
             one = _scramble(turn + 1) % count
         if one != other:
-            ticks += _resplit(bundles, halving, one, other, least)
+            ticks += _resplit(bundles, halving, one, other, least, turn)
         failures = 0 if min(loads[poorest], loads[other]) > least and one == poorest else failures + 1
         if loads[poorest] > least:
             poorest, richest = _extremes(loads)
@@ -72,10 +73,12 @@ def _rebalance(
 
 @subroutine
 def _link(bundles: Bundles) -> None:
-    """Build the lists, with the smallest goods first."""
+    """Build the lists, in an order that puts goods of all sizes among the movable ones."""
     for bundle in range(len(bundles.loads)):
         bundles.first[bundle], bundles.loads[bundle] = END, 0
-    for good in range(len(bundles.values)):
+    goods = len(bundles.values)
+    for at in range(goods):
+        good = at * _LARGE_PRIME % goods
         _give(bundles, good, bundles.owners[good])
 
 
@@ -106,29 +109,41 @@ def _scramble(turn: int) -> int:
 
 
 @subroutine
-def _resplit(bundles: Bundles, halving: Halving, one: int, other: int, least: int) -> int:
+def _resplit(bundles: Bundles, halving: Halving, one: int, other: int, least: int, turn: int) -> int:
     """Halve two bundles afresh, unless that leaves one of them below `least`. Returns the ticks."""
-    count, one_tail, one_kept = _pool(bundles, halving.numbers, one, 0)
-    count, other_tail, other_kept = _pool(bundles, halving.numbers, other, count)
+    pooled, values, owners = bundles.pooled, bundles.values, bundles.owners
+    count, one_tail = _pool(bundles, one, 0)
+    count, other_tail = _pool(bundles, other, count)
+    loose = count
+    if turn % 3 == 0 and count >= halving.width:
+        # Differencing is poor on goods of similar worth, so at times split a random few of them exactly.
+        loose = halving.width - 1
+        for at in range(loose):
+            drawn = at + _scramble(turn * loose + at) % (count - at)
+            pooled[at], pooled[drawn] = pooled[drawn], pooled[at]
     # The goods that stay put enter as one more number: the lead that they give to one bundle.
-    halving.numbers[count] = abs(one_kept - other_kept)
-    excess, ticks = halve(halving, count + 1)
+    lead = bundles.loads[one] - bundles.loads[other]
+    for at in range(loose):
+        halving.numbers[at] = values[pooled[at]]
+        lead -= values[pooled[at]] if owners[pooled[at]] == one else -values[pooled[at]]
+    halving.numbers[loose] = abs(lead)
+    excess, ticks = halve(halving, loose + 1)
     if bundles.loads[one] + bundles.loads[other] - excess >= 2 * least:
-        bundles.first[one], bundles.loads[one] = one_tail, one_kept
-        bundles.first[other], bundles.loads[other] = other_tail, other_kept
-        leader, trailer = (one, other) if one_kept > other_kept else (other, one)
+        bundles.first[one], bundles.first[other] = one_tail, other_tail
         for at in range(count):
-            with_lead = halving.sides[at] == halving.sides[count]
-            _give(bundles, bundles.pooled[at], leader if with_lead else trailer)
-    return ticks
+            owner = owners[pooled[at]]
+            bundles.loads[owner] -= values[pooled[at]]
+            if at < loose:
+                owner = one if (halving.sides[at] == halving.sides[loose]) == (lead > 0) else other
+            _give(bundles, pooled[at], owner)
+    return ticks + 2 * count
 
 
 @subroutine
-def _pool(bundles: Bundles, numbers: Ints, bundle: int, count: int) -> tuple[int, int, int]:
-    """Add a bundle's movable goods to the pool. Returns its size, and the head and worth of what stays."""
-    good, kept, limit = bundles.first[bundle], bundles.loads[bundle], count + MOVABLE
+def _pool(bundles: Bundles, bundle: int, count: int) -> tuple[int, int]:
+    """Add a bundle's movable goods to the pool. Returns its new size, and the first good left behind."""
+    good, limit = bundles.first[bundle], count + MOVABLE
     while good != END and count < limit:
-        bundles.pooled[count], numbers[count] = good, bundles.values[good]
-        kept -= bundles.values[good]
+        bundles.pooled[count] = good
         good, count = bundles.following[good], count + 1
-    return count, good, kept
+    return count, good

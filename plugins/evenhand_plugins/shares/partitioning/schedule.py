@@ -21,7 +21,7 @@ FAVOUR = 16
 
 def estimate(problem: Problem) -> Work[None]:
     """Improve the partition in hand for as long as that is easy, in time linear in the goods."""
-    easy = rebalance(problem, width=8, patience=2 * problem.bundles)
+    easy = rebalance(problem, width=8, patience=2 * problem.bundles + 4)
     yield from _take_turn(problem, easy, SLICE + 200 * len(problem.values))
 
 

@@ -14,6 +14,7 @@ from .greedy import UNPLACED
 from .machine import WORD_LIMIT, Indices, Ints, Machine
 from .problem import Problem
 from .schedule import close, estimate
+from .tiers import offer_tiers
 
 
 class Split(NamedTuple):
@@ -74,6 +75,8 @@ def _solve(
         problem = Problem(machine, values, bundles, upper, owners)
         if start is not None:
             problem.offer(start)
+        if not problem.closed:
+            offer_tiers(problem)
         return problem
 
     return drive(set_up, close if exact else estimate, budget, len(values), fits=total < WORD_LIMIT)
