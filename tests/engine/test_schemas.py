@@ -44,6 +44,7 @@ def test_built_in_specs_as_written_and_as_resolved(name):
 
 
 def test_built_in_studies():
+    assert built_in_studies()
     for name in built_in_studies():
         validator("study").validate(yaml.safe_load((SPECS / "studies" / f"{name}.yaml").read_bytes()))
 

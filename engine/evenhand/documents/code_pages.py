@@ -39,8 +39,8 @@ def guess_code_page(data: bytes) -> str | None:
     oddities = {page: _oddities(sample.decode(page, "replace"), page) for page in _CODE_PAGES}
     fewest = min(oddities.values())
     pages = [page for page in _CODE_PAGES if oddities[page] == fewest]
-    if pages[0] == _WESTERN and not fewest:
-        return _WESTERN
+    if pages[0] in (_WESTERN, *_EVERYDAY) and not fewest:  # other text hardly ever passes for these
+        return pages[0]
 
     import charset_normalizer
 

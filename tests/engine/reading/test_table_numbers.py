@@ -104,7 +104,8 @@ def test_an_ambiguous_mark_needs_the_option(tmp_path, cell, separator):
 @pytest.mark.parametrize("separator", ",;\t")
 def test_another_cell_settles_the_mark(tmp_path, caplog, cells, first, separator):
     assert row(tmp_path, cells, separator)[0] == Fraction(first)
-    assert not warned(caplog)
+    against_custom = first == "1.2" and ("," in cells[0]) != (separator == ";")
+    assert ("as a decimal" in warned(caplog)) == against_custom
 
 
 @pytest.mark.parametrize(

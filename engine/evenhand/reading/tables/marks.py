@@ -50,8 +50,14 @@ def decimal_mark(grid: Grid, numerals: Mapping[int, Numeral], separator: str | N
             f"{quoted(grid.text(*later))} and {quoted(grid.text(*earlier))} "
             f"({grid.origin.line(grid.lines[earlier])}) have different decimal marks; use one throughout"
         )
-    if point or comma:
-        return "." if point else ","
+    if proof := point or comma:
+        mark, kind = (".", POINT) if point else (",", COMMA)
+        if mark != _customary(separator) and (doubt := first(doubtful & (kinds == kind))):
+            log.warning(
+                f"{grid.place(*doubt)}: read {quoted(grid.text(*doubt))} as a decimal, like "
+                f"{quoted(grid.text(*proof))}; if it is thousands, write it without the mark."
+            )
+        return mark
     doubt = find(doubtful, lambda numeral: numeral.with_point != numeral.with_comma)
     if doubt is None:
         return "."
@@ -61,11 +67,15 @@ def decimal_mark(grid: Grid, numerals: Mapping[int, Numeral], separator: str | N
     return _by_custom(grid, doubt, marks, any(numeral.currency for numeral in doubts), separator)
 
 
+def _customary(separator: str | None) -> str:
+    return "," if separator == ";" else "."
+
+
 def _by_custom(grid: Grid, doubt: Position, marks: set[str], priced: bool, separator: str | None) -> str:
     """Every mark in the table is followed by three digits. Semicolons go with decimal commas, other
     separators with points, and prices do not have three decimals: a mark is taken where all that agrees."""
     text, place = grid.text(*doubt), grid.place(*doubt)
-    customary = "," if separator == ";" else "."
+    customary = _customary(separator)
     if priced and customary not in marks:
         other = "comma" if customary == "." else "point"
         log.warning(f"{place}: read {quoted(text)} as thousands; if it is a decimal, give --decimal {other}.")
