@@ -88,6 +88,14 @@ def test_rebalancing_bundles_too_large_to_move_whole():
     assert problem.lower == poorest(values, problem.owners, 3) == sum(values) // 3
 
 
+def test_rebalancings_that_take_turns_do_not_disturb_each_other():
+    rng = random.Random(0)
+    values = sorted((rng.getrandbits(40) for _ in range(600)), reverse=True)
+    problem = new_problem(values, 100)
+    for _ in itertools.zip_longest(*(rebalance.rebalance(problem, width, 2000) for width in (8, 12))):
+        assert problem.lower == poorest(values, problem.owners, 100)
+
+
 def test_completion_reaches_the_share_and_no_more(cases):
     for values, bundles, share in cases:
         for target in (share // 2 + 1, share, share + 1):

@@ -28,21 +28,24 @@ class Bundles(NamedTuple):
     pooled: Ints  # The goods being halved.
 
 
-def rebalance(problem: Problem, width: int, patience: int) -> Work[None]:
-    """Improve the partition until `patience` halvings in a row fail. See `halving` for `width`."""
+def rebalance(problem: Problem, width: int, patience: int) -> Work[bool]:
+    """Improve the partition until `patience` halvings in a row fail, and say whether it came to that.
+
+    It also ends once another method has done better. See `halving` for `width`.
+    """
     machine, goods = problem.machine, len(problem.values)
     capacity = min(goods, 2 * MOVABLE) + 1
     loads, first, following, pooled = map(machine.zeros, (problem.bundles, problem.bundles, goods, capacity))
-    # No move lowers the poorest bundle, so the problem's own partition can be changed in place,
-    # until another method replaces it.
-    bundles = Bundles(problem.values, problem.owners, loads, first, following, pooled)
+    bundles = Bundles(problem.values, problem.owners.copy(), loads, first, following, pooled)
     halving = new_halving(machine, capacity, width)
-    turn = failures = 0
-    while failures < patience and not problem.closed and problem.owners is bundles.owners:
-        problem.lower, turn, failures, ticks = machine.run(
+    least, turn, failures = problem.lower, 0, 0
+    while failures < patience and problem.lower <= least < problem.upper:
+        least, turn, failures, ticks = machine.run(
             _rebalance, bundles, halving, problem.upper, patience, turn, failures
         )
+        problem.lower, problem.owners = least, bundles.owners.copy()
         yield ticks
+    return failures == patience
 
 
 @kernel

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from typing import Any
 
 from .branch_and_price import BranchAndPrice, OutOfReachError, within_reach
 from .completion import complete
@@ -40,7 +41,7 @@ def close(problem: Problem) -> Work[None]:
         length += length // 2
 
 
-def _take_turn(problem: Problem, work: Work[None], length: int) -> Work[None]:
+def _take_turn(problem: Problem, work: Work[Any], length: int) -> Work[None]:
     while length > 0 and not problem.closed and (ticks := next(work, None)) is not None:
         length -= ticks
         yield ticks
@@ -51,9 +52,7 @@ def _polish(problem: Problem) -> Work[None]:
     width, widest = 12, min(len(problem.values) + 1, 2 * most_tabulated(problem.total) - 2)
     patience = 8 * problem.bundles
     while not problem.closed:
-        owners = problem.owners
-        yield from rebalance(problem, width, patience)
-        if problem.owners is owners:
+        if (yield from rebalance(problem, width, patience)):
             width, patience = min(width + 2, widest), patience + patience // 2
 
 
