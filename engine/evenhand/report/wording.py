@@ -53,22 +53,23 @@ def _due(result: Result) -> str:
     if alpha == 1:
         return f"their full {share}"
     return (
-        f"at least {alpha} of their {share}" if alpha < 1 else f"at least {_times(alpha)} times their {share}"
+        f"at least {alpha} of their {share}" if alpha < 1 else f"at least {_short(alpha)} times their {share}"
     )
 
 
-def _times(alpha: Fraction) -> str:
-    return exact_text(alpha) if alpha.denominator <= 100 else ratio_text(alpha)
+def _short(number: Fraction, about: str = "") -> str:
+    """Exactly if that takes three decimals, and else rounded down to them."""
+    return exact_text(number) if 1000 % number.denominator == 0 else about + ratio_text(number)
 
 
 def _standing(result: Result) -> str:
     """How the result stands beside the best possible, as far as that is proven."""
     copies, promised = result.copies, result.promise.copies
     if result.pipeline.get("alpha") == "auto" and promised is not None:
-        within = f"at most {copies_text(promised)}" if promised else "none"
+        within = f"with at most {copies_text(promised)}" if promised else "without copies"
         if result.ratio_bound == result.ratio:
-            return f"; no allocation with {within} has a better worst ratio"
-        return f"; a better worst ratio with {within} is not ruled out"
+            return f"; no allocation {within} has a better worst ratio"
+        return f"; a better worst ratio {within} is not ruled out"
     if not copies.total:
         return ""
     if copies.cost != copies.total and copies.cost_lower_bound is not None:
@@ -106,7 +107,8 @@ def explanation(result: Result) -> Iterator[tuple[str, list[str]]]:
         f"Each agent's share is the best worst bundle of a split of the goods into {result.out_of}. "
         f"The target is {'the whole' if alpha == 1 else f'{alpha} of the'} share.",
         [
-            f"{agent.name} is owed {'' if agent.share.closed else 'at most '}{exact_text(alpha * agent.share.upper)}"
+            f"{agent.name} is owed {'' if agent.share.closed else 'at most '}"
+            + _short(alpha * agent.share.upper, "about ")
             for agent in result.agents
         ],
     )

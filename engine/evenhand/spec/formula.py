@@ -7,6 +7,7 @@ import decimal
 import itertools
 import math
 import operator
+import warnings
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -95,7 +96,8 @@ class Formula:
         if len(self.text) > LONGEST:
             raise self.place.error(f"the formula is over the limit of {LONGEST} characters")
         try:
-            tree = ast.parse(self.text, mode="eval")
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(self.text, mode="eval")
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             raise self._refusal("is not arithmetic in n and m") from error
         object.__setattr__(self, "_term", self._compile(tree.body, depth=0))
