@@ -14,7 +14,7 @@ from evenhand import api
 from evenhand.cli import options
 from evenhand.cli.frame import Exit, interruptible, show
 from evenhand.documents.parse import parse_yaml
-from evenhand.errors import InputError, PluginError, counted, quoted, unknown
+from evenhand.errors import InputError, counted, quoted, unknown
 from evenhand.model.result import Result
 from evenhand.report.files import require_writable, write_whole
 from evenhand.report.records import csv_text
@@ -78,7 +78,8 @@ def falsify(
             )
     except search.CrashError as crash:
         _save(crash.instance, output, plugins)
-        raise PluginError(f"{crash}. To see it again: {repeat}") from crash
+        log.warning(f"Saved the instance on which a plugin failed. To see it again: {repeat}")
+        raise
     if found.instance is not None:
         _save(found.instance, output, plugins)
     record: dict[str, Any] = {

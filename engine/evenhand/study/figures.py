@@ -105,7 +105,7 @@ def _panels(names: Sequence[str], plot: Callable[[Axes, str], None], measure: st
     down = math.ceil(len(names) / across)
     figure = _figure(0.7 + down * (2.4 if down == 1 else 1.8))
     grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
-    legend = {}
+    legend: dict[str, Any] = {}
     for at, (axes, name) in enumerate(zip(grid, names, strict=False)):
         plot(axes, name)
         axes.set_title(_wrapped(name + ("" if at else " (base)"), 96 // across), loc="left")
@@ -117,7 +117,7 @@ def _panels(names: Sequence[str], plot: Callable[[Axes, str], None], measure: st
     grid[0].yaxis.set_major_locator(MaxNLocator(5, integer=whole, min_n_ticks=1 if whole else 2))
     figure.supxlabel("agents, n", fontsize=9)
     figure.supylabel(measure, fontsize=9)
-    figure.legend(legend.values(), legend, loc="outside upper center", ncols=len(legend))
+    figure.legend(legend.values(), legend, loc="outside upper right", ncols=len(legend))
     return figure
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import glob
 import hashlib
 import json
@@ -15,10 +16,11 @@ import attrs
 from evenhand import api
 from evenhand.documents.located import Place
 from evenhand.documents.typed import Reader, as_mapping, parameters, plain, plain_fields
-from evenhand.errors import InputError, PluginError, quoted
+from evenhand.errors import InputError, PluginError, quoted, unknown
 from evenhand.model.instance import Instance
 from evenhand.reading import read_instance
 from evenhand.registry import Registry
+from evenhand.report.instances import built
 from evenhand.report.text import printable
 from evenhand.run.digest import digest
 from evenhand.spec.formula import Formula
@@ -50,7 +52,7 @@ class Size:
             self.family, self.agents, self.goods, seed=seed, plugins=registry, **self.parameters
         )
         try:
-            return read_instance(data, plugins=registry)
+            return built(data, registry)
         except InputError as fault:
             title = registry.title(registry.find(Family, self.family))
             raise PluginError(f"{title} made an illegal instance: {fault}") from fault
@@ -103,6 +105,9 @@ def read_origins(entries: Iterable[tuple[Any, Place]], folder: Path, registry: R
     for entry, place in entries:
         with place.naming():
             fields = dict(as_mapping(entry))
+            for key in () if {"family", "files"} & set(fields) else fields:
+                if difflib.get_close_matches(str(key), ("family", "files")):
+                    raise place.of(key).error(unknown("key", key, ("family", "files")))
             if ("family" in fields) == ("files" in fields):
                 raise InputError(
                     "an entry has either a family or files, as in "

@@ -44,7 +44,7 @@ def read_variants(
         if substance(variant) == substance(spec):
             return variants, name
     # Named as a combination, the base keeps its rows if its values are later added to vary.
-    values = {} if is_null(vary) else {key: _value_at(inherited, key) for key in vary}
+    values = {} if is_null(vary) else {key: _value_at(spec.to_document() | inherited, key) for key in vary}
     name = _add(variants, _combination_name(values) or spec.name, spec, place.of(base))
     return {name: variants[name], **variants}, name
 
@@ -120,6 +120,6 @@ def _value_at(fields: Any, key: str) -> Any:
     """What a spec says for a dotted key."""
     for part in key.split("."):
         if not isinstance(fields, Mapping) or part not in fields:
-            return "default"
+            return "base"
         fields = fields[part]
     return fields

@@ -43,7 +43,7 @@ def _by_waste(result: Result) -> Strain:
     ratios, given, waste = {agent.name: agent.ratio for agent in result.agents}, set[str](), 0.0
     for award in (award for event in result.trace for award in event.awards):
         if given.isdisjoint(award.goods):
-            waste += float(max(0, (ratios[award.agent] or 0) - result.promise.alpha)) ** _WASTE_POWER
+            waste += max(0.0, float((ratios[award.agent] or 0) - result.promise.alpha)) ** _WASTE_POWER
         given.update(award.goods)
     return 0, waste / len(ratios)
 
@@ -102,7 +102,7 @@ class Climb:
         climbed.tried += 1
         try:
             glance = self.trial.glance(data, budget)
-            result = glance and self.trial.confirmed(glance, budget)
+            result = self.trial.confirmed(glance, budget) if glance else None
         except PluginError as crash:
             climbed.data, climbed.crash = data, str(crash)
             return None

@@ -11,7 +11,7 @@ import attrs
 from evenhand.budget import Budget
 from evenhand.errors import PluginError
 from evenhand.model.result import Result
-from evenhand.reading import read_instance
+from evenhand.report.instances import built
 from evenhand.study.counterexamples.drafts import Draft, Line, bundles_of, merged
 from evenhand.study.counterexamples.trial import Data, Trial
 from evenhand.study.instances import as_data
@@ -46,14 +46,14 @@ def shrunk(example: Counterexample, trial: Trial, budget: Budget) -> Counterexam
 def _broken(data: Data, trial: Trial, budget: Budget) -> Result | None:
     try:
         glance = trial.glance(data, budget)
-        return glance and trial.confirmed(glance, budget)
+        return trial.confirmed(glance, budget) if glance else None
     except PluginError:  # a second fault must not cost the user the first
         return None
 
 
 def _simpler(example: Counterexample, trial: Trial, seen: set[Draft]) -> Iterator[tuple[Data, Draft | None]]:
     if example.draft is None:  # only its valuation knows how to drop a good, so only agents go
-        data = as_data(read_instance(example.data, plugins=trial.registry))
+        data = as_data(built(example.data, trial.registry))
         agents = data["agents"]
         for at in range(len(agents) if len(agents) > 1 else 0):
             yield {**data, "agents": [*agents[:at], *agents[at + 1 :]]}, None

@@ -10,8 +10,8 @@ import attrs
 from evenhand.budget import Budget
 from evenhand.errors import InputError
 from evenhand.model.result import Result
-from evenhand.reading import read_instance
 from evenhand.registry import Registry
+from evenhand.report.instances import built
 from evenhand.run.runner import run, share_book
 from evenhand.run.shares import ShareBook
 from evenhand.spec import Spec
@@ -38,7 +38,7 @@ class Trial:
 
     def glance(self, data: Data, budget: Budget) -> Glance | None:
         """`None` if the shares are hard to find, or the spec is not for this instance."""
-        instance, bare = read_instance(data, plugins=self.registry), attrs.evolve(self.spec, improve=())
+        instance, bare = built(data, self.registry), attrs.evolve(self.spec, improve=())
         try:
             book = share_book(instance, bare, self.registry)
             book.close(budget.part(_QUICK_STEPS))
