@@ -31,7 +31,7 @@ MOST_INVERSE_ENTRIES = 1 << 23
 MOST_FIXED = 50
 
 # Each of these listings holds up to twice its number.
-FIRST_COVERS = 500
+FIRST_COVERS = 300
 SAMPLE_COVERS = 2_000
 MOST_COVERS = 40_000
 MOST_BRANCHES = 2_000

@@ -17,8 +17,6 @@ from .subset_sums import Table, empty_table, first_at_least, most_tabulated, tab
 from .tariff import Tariff, Window, cost, new_tariff, outlook
 
 TICKS_PER_LOOKUP = 16
-DENSITY = 4
-"""Prices prune the walk but not the table, so a lookup should find only about this many entries."""
 
 
 class Listing(NamedTuple):
@@ -64,6 +62,7 @@ class Catalogue:
         kind = np.repeat(np.arange(len(counts)), counts)
         self._goods = Goods(kinds.values[kind], kind, np.cumsum(counts)[kind], NOTHING)
         self._table = empty_table(machine, 0)
+        self._effort = 0  # The ticks of recent walks. Long ones repay a sharper outlook.
         self._most_tabulated = most_tabulated(int(kinds.values @ kinds.counts))
 
     def cheapest(
@@ -75,7 +74,8 @@ class Catalogue:
         """
         yield from self._tabulate_for(window)
         machine, goods, width = self._machine, self._goods, self._width
-        tariff = new_tariff(machine, goods.values, prices[goods.kinds], window)
+        tariff = new_tariff(machine, goods.values, prices[goods.kinds], window, entries=self._effort // 4)
+        self._effort //= 2
         yield 10_000 + len(tariff.outlook) // 2
         floor = int(with_largest)
         walk = Walk(np.zeros(width, np.int64), machine.zeros(width + 1), machine.zeros(width + 1), floor)
@@ -95,12 +95,14 @@ class Catalogue:
                 ]
                 worths[:limit], reduced[:limit], members[:limit] = worths[kept], reduced[kept], members[kept]
                 ticks += 4_000 + 20 * limit
+            self._effort += ticks
             yield ticks
         return Listing(Covers(worths[:count], members[:count]), reduced[:count], cutoff, complete)
 
     def _tabulate_for(self, window: Window) -> Work[None]:
         machine, values = self._machine, self._goods.values
-        most = min(self._most_tabulated, (DENSITY * window.target // (window.slack + 1)).bit_length())
+        # Prices prune the walk but not the table, so a lookup should find only an entry or so.
+        most = min(self._most_tabulated, (window.target // (window.slack + 1)).bit_length())
         split = machine.run(_best_split, values, window.enough, np.zeros(128), most)
         if split != self._goods.split:
             self._goods = self._goods._replace(split=split)

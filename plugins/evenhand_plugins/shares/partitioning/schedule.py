@@ -12,7 +12,7 @@ from .problem import Problem
 from .rebalance import rebalance
 from .subset_sums import most_tabulated
 
-FIRST_STRIDE = 1024
+FIRST_STRIDE = 256
 """Weakening starts this small a fraction of the interval below the upper bound."""
 QUICK_GROWTH, SLOW_GROWTH = 100, 30
 """By what percentage the distance from there grows, while the relaxation alone refutes and afterwards."""

@@ -15,7 +15,8 @@ FULL_COST = 1 << COST_BITS
 MOST_PRICE = 1 << 39
 NO_CUTOFF = 1 << 59
 _HOPELESS = 1 << 60
-_BUCKETS = 256
+_FEWEST_BUCKETS = 128
+_MOST_ENTRIES = 1 << 20
 
 
 class Window(NamedTuple):
@@ -52,9 +53,10 @@ class Tariff(NamedTuple):
     buckets: int
 
 
-def new_tariff(machine: Machine, values: Ints, prices: Indices, window: Window) -> Tariff:
+def new_tariff(machine: Machine, values: Ints, prices: Indices, window: Window, entries: int) -> Tariff:
+    """More `entries` make a sharper outlook, at about a tick each."""
     top = window.target + window.slack
-    bucket = top // _BUCKETS + 1
+    bucket = top // max(_FEWEST_BUCKETS, min(entries, _MOST_ENTRIES) // len(values)) + 1
     buckets = top // bucket + 1
     tariff = Tariff(machine.array(prices), machine.empty((len(values) + 1) * buckets), bucket, buckets)
     machine.run(_fill_outlook, tariff, values, window)
