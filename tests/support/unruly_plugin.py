@@ -47,6 +47,8 @@ def misbehave(deed, diary, budget):
     if diary:
         with Path(diary).open("a") as file:
             file.write(f"{os.getpid()}\n")
+    if deed == "sigkill-once":
+        deed = "sigkill" if len(Path(diary).read_text().split()) == 1 else "nothing"
     _DEEDS[deed](budget)
 
 

@@ -58,8 +58,14 @@ def connected(address: str) -> Iterator[Any]:
             f"cannot reach a Dask scheduler at {address} ({error}); "
             "start one with `dask scheduler`, and give the address that it prints"
         ) from error
-    with client:
-        yield client
+    chatter = logging.getLogger("distributed.client")
+    level = chatter.level
+    chatter.setLevel(logging.CRITICAL)  # or a lost scheduler is told in pages of tracebacks
+    try:
+        with client:
+            yield client
+    finally:
+        chatter.setLevel(level)
 
 
 def check_workers(client: Any, order: Order, go_on: Callable[[], bool]) -> None:

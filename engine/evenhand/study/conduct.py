@@ -73,7 +73,7 @@ def run_study(
     plan = Plan(luggage, documents, loaded.settings.seed, loaded.settings.run_time_limit)
     with contextlib.ExitStack() as stack:
         crew = stack.enter_context(contextlib.closing(Crew(plan, jobs)))
-        used = _plugins_used(loaded, registry, crew.workers[0])
+        used = _plugins_used(loaded, registry, crew.workers[0], budget)
         providers = _providers(used, registry)
         work = _on_cluster(stack, scheduler, plan, providers, budget) if scheduler else _on_crew(crew)
         stack.enter_context(claimed(Path(folder)))
@@ -149,14 +149,14 @@ def _tasks(folder: Folder) -> Iterator[Task]:
             yield Task(origin, variants)
 
 
-def _plugins_used(study: Study, registry: Registry, worker: Worker) -> set[tuple[type, str]]:
+def _plugins_used(study: Study, registry: Registry, worker: Worker, budget: Budget) -> set[tuple[type, str]]:
     """One instance of each size is drawn for this, so a size that its family refuses is refused now."""
     used = {plugin for spec in study.variants.values() for plugin in plugins_of(spec, registry)}
     probed: set[Size] = set()
     for origin in study.origins:
         if not isinstance(origin, Drawn):
             used.update((Valuation, name) for name in origin.valuations)
-        elif origin.size not in probed:
+        elif origin.size not in probed and not budget.exhausted:
             probed.add(origin.size)
             used.add((Family, origin.size.family))
             with contextlib.suppress(Lost):

@@ -115,7 +115,10 @@ _MAKING = ("making the instance", None)
 
 
 def see_through(task: Task, worker: Worker) -> Iterator[Finished]:
-    """Every run of a task, whatever becomes of the processes that work on it."""
+    """Every run of a task, whatever becomes of the processes that work on it.
+
+    A process that is killed from outside may be blameless, so its run gets a second try.
+    """
     waiting, failed, forgiven = dict.fromkeys(task.variants), dict[str, Cells](), None
     while waiting:
         try:
@@ -123,11 +126,11 @@ def see_through(task: Task, worker: Worker) -> Iterator[Finished]:
                 del waiting[finished.variant]
                 yield finished
         except Lost as lost:
-            if lost.stage is None:
-                raise
             if lost.from_outside and forgiven != len(waiting):
                 forgiven = len(waiting)
                 continue
+            if lost.stage is None:
+                raise
             doing, variants = lost.stage
             cells = failure_cells(
                 "timeout" if lost.overdue else "crashed", f"{lost} while {doing}", lost.seconds

@@ -3,6 +3,7 @@ import json
 import shlex
 
 import pytest
+
 from support.command_line import invoke
 from support.studies import UNRULY, small_study, written
 
@@ -51,18 +52,9 @@ def test_falsify_keeps_the_instance_on_which_a_plugin_crashes(tmp_path):
 
 
 def test_falsify_prints_a_finding_that_the_file_cannot_hold(tmp_path):
-    found = invoke(
-        "falsify",
-        *LAVISH[2:],
-        "--spec",
-        "random-bundles",
-        "--family",
-        "xos-cube",
-        "--agents",
-        2,
-        "-o",
-        tmp_path / "case.csv",
-    )
+    spec = written({"finish": "lavish", "promise": {"copies": 0}}, tmp_path / "spec.yaml")
+    search = ("--spec", spec, "--plugin", UNRULY, "--family", "xos-cube", "--agents", 2, "--tries", 5)
+    found = invoke("falsify", *search, "-o", tmp_path / "case.csv")
     assert found.exit_code == 2
     assert "valuation: xos" in found.stdout
 

@@ -8,6 +8,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+
+import evenhand
+from evenhand.study import cluster
 from support.studies import (
     CASES,
     UNRULY,
@@ -21,9 +24,6 @@ from support.studies import (
     unruly_study,
     written,
 )
-
-import evenhand
-from evenhand.study import cluster
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")

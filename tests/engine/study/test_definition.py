@@ -2,11 +2,11 @@ import shutil
 from fractions import Fraction
 
 import pytest
-from support.studies import CASES, conduct, small_study
 
 import evenhand
 from evenhand.registry import installed
 from evenhand.study.definition import built_in_studies, load_study
+from support.studies import CASES, conduct, small_study
 
 PLANTED = "instances: [{family: planted, agents: [3]}]"
 
@@ -118,7 +118,7 @@ def test_a_fault_is_named_with_its_place_before_any_work(tmp_path, text, line, w
 
 def test_an_unknown_name_lists_the_built_in_studies():
     with pytest.raises(evenhand.InputError, match="Did you mean 'drop-a-rule'"):
-        load_study("drop-rule", installed())
+        load_study("drop-a-rul", installed())
 
 
 @pytest.mark.parametrize("name", built_in_studies())

@@ -1,12 +1,12 @@
 import random
 
 import pytest
-from support.studies import UNRULY
 
 import evenhand
 from evenhand.study import falsify
 from evenhand.study.counterexamples.drafts import Draft, bundles_of
 from evenhand.study.counterexamples.mutations import nudged, recast
+from support.studies import UNRULY
 
 NO_RULES = {"reduce": []}
 PAPER = (

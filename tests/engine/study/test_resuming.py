@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+import evenhand
 from support.studies import (
     CASES,
     UNRULY,
@@ -20,8 +22,6 @@ from support.studies import (
     unruly_study,
     written,
 )
-
-import evenhand
 
 STORED = Path(__file__).parents[2] / "stored" / "study-1"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")

@@ -6,9 +6,9 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from support.studies import CASES, UNRULY, conduct, lines, rows, small_study, timeless, unruly_study
 
 import evenhand
+from support.studies import CASES, UNRULY, conduct, lines, rows, small_study, timeless, unruly_study
 
 
 def test_rows_are_what_allocate_gives_in_order_for_any_number_of_jobs(tmp_path):
@@ -85,6 +85,13 @@ def test_whatever_a_step_does_is_one_row(tmp_path):
         assert (row["status"], row["timed_out"]) == (status, str(status == "timeout").lower())
         assert words in row["problem"]
         assert status == "proven" or (tmp_path / shlex.split(row["repeat"])[2]).is_file()
+
+
+def test_a_worker_killed_from_outside_costs_no_row(tmp_path):
+    deed = {"deed": "sigkill-once", "diary": str(tmp_path / "diary")}
+    conduct(unruly_study({"a": deed}), tmp_path, plugins=[UNRULY])
+    assert [row["status"] for row in rows(tmp_path)] == ["proven"]
+    assert len(set(lines(tmp_path / "diary"))) == 2
 
 
 def test_a_solver_or_family_that_dies_costs_only_the_rows_that_need_it(tmp_path):

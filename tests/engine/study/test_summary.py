@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import stats
-from support.browser import PHONE, chromium
-from support.studies import CASES, UNRULY, conduct, rows
 
 from evenhand.study.summary import estimate, rate_change
+from support.browser import PHONE, chromium
+from support.studies import CASES, UNRULY, conduct, rows
 
 HOSTILE = "<script>alert(1)</script> $\\frac{$ 公平 _x"
 
