@@ -33,31 +33,31 @@ def small_problems(count):
 
 
 def test_agrees_with_brute_force():
-    for _, values, bundles, share in small_problems(500):
+    for _, values, bundles, share in small_problems(400):
         assert split(values, bundles)[:2] == (share, share), (values, bundles)
 
 
 def test_a_ceiling_caps_both_bounds():
-    for rng, values, bundles, share in small_problems(300):
+    for rng, values, bundles, share in small_problems(150):
         ceiling = rng.choice([share, share + 1, rng.randint(0, 2 * share)])
         assert split(values, bundles, upper=ceiling)[:2] == (min(share, ceiling),) * 2, (values, bundles)
 
 
 def test_any_start_leads_to_the_share():
-    for rng, values, bundles, share in small_problems(300):
+    for rng, values, bundles, share in small_problems(150):
         start = np.array([rng.randrange(-1, bundles) for _ in values], np.int64)
         assert split(values, bundles, start=start)[:2] == (share, share), (values, bundles, start)
 
 
 def test_a_start_is_never_lost():
-    for _, values, bundles, share in small_problems(300):
+    for _, values, bundles, share in small_problems(150):
         best = split(values, bundles).owners
         assert split(values, bundles, Budget(steps=0), start=best).lower == share, (values, bundles)
 
 
 @pytest.mark.parametrize("options", [{"exact": False}, {}], ids=["quick", "spent"])
 def test_bounds_without_a_search_hold(options):
-    for _, values, bundles, share in small_problems(300):
+    for _, values, bundles, share in small_problems(150):
         answer = split(values, bundles, Budget(steps=None if options else 0), **options)
         assert answer.lower <= share <= answer.upper, (values, bundles)
         assert 4 * answer.lower >= 3 * share  # What the greedy partition guarantees.

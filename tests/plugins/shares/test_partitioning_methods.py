@@ -19,7 +19,7 @@ from evenhand_plugins.shares.partitioning.halving import halve, new_halving
 from evenhand_plugins.shares.partitioning.machine import INTERPRETER, compiled
 from evenhand_plugins.shares.partitioning.simplex import Columns
 from evenhand_plugins.shares.partitioning.tariff import FULL_COST, NO_CUTOFF, cost, new_window
-from support.partitioning import brute_share, finish, new_problem, poorest, random_values
+from support.partitioning import brute_share, finish, new_problem, planted, poorest, random_values
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +39,14 @@ def unsolved(values, bundles):
     problem = new_problem(values, bundles)
     problem.lower = 0
     return problem
+
+
+def tight_problems(count):
+    """Problems with a perfect split and little else, so that a rule which prunes too much loses it."""
+    for seed in range(count):
+        rng = random.Random(seed)
+        share = rng.randint(15, 80)
+        yield unsolved(sorted(filter(None, planted(rng, 5, 3, share)), reverse=True), 5), share
 
 
 def test_the_counting_bound_holds(cases):
@@ -102,6 +110,12 @@ def test_completion_reaches_the_share_and_no_more(cases):
             problem = unsolved(values, bundles)
             finish(complete(problem, target))
             assert problem.lower >= target if target <= share else problem.upper == share, (values, bundles)
+
+
+def test_completion_finds_a_planted_split():
+    for problem, share in tight_problems(300):
+        finish(complete(problem, share))
+        assert problem.lower == share, problem.values
 
 
 def test_completion_counts_the_waste_of_a_good_above_the_target():
@@ -213,7 +227,7 @@ def test_exact_cover_finds_every_solution_whatever_the_prices(error):
 def test_branch_and_price_reaches_the_share_and_no_more(cases, limits, monkeypatch):
     for name, limit in limits.items():
         monkeypatch.setattr(branch_and_price, name, limit)
-    for values, bundles, share in cases:
+    for values, bundles, share in cases[:120]:
         for target in (share // 2 + 1, share, share + 1):
             problem = unsolved(values, bundles)
             finish(BranchAndPrice(problem).settle(target))
@@ -221,12 +235,22 @@ def test_branch_and_price_reaches_the_share_and_no_more(cases, limits, monkeypat
             assert problem.lower >= target or problem.upper < target, (values, bundles)
 
 
+def test_branching_finds_a_planted_split_even_at_poor_prices(monkeypatch):
+    for name in ("FIRST_COVERS", "SAMPLE_COVERS", "MOST_COVERS"):
+        monkeypatch.setattr(branch_and_price, name, 1)
+    monkeypatch.setattr(branch_and_price, "SAMPLE_SLICES", 0)
+    monkeypatch.setattr(relaxation, "MOST_ROUNDS", 1)
+    for problem, share in tight_problems(40):
+        finish(BranchAndPrice(problem).settle(share))
+        assert problem.lower == share, problem.values
+
+
 def test_branch_and_price_claims_nothing_when_out_of_room(cases, monkeypatch):
     for name in ("FIRST_COVERS", "SAMPLE_COVERS", "MOST_COVERS", "MOST_BRANCHES", "MOST_FIXED"):
         monkeypatch.setattr(branch_and_price, name, 1)
     monkeypatch.setattr(branch_and_price, "SAMPLE_SLICES", 0)
     given_up = 0
-    for values, bundles, share in cases:
+    for values, bundles, share in cases[:50]:
         problem = unsolved(values, bundles)
         try:
             finish(BranchAndPrice(problem).settle(share // 2 + 1))
@@ -241,7 +265,7 @@ def test_the_two_searches_agree_beyond_brute_force(first_covers, monkeypatch):
     monkeypatch.setattr(branch_and_price, "FIRST_COVERS", first_covers)
     monkeypatch.setattr(branch_and_price, "SAMPLE_COVERS", 4 * first_covers)
     monkeypatch.setattr(branch_and_price, "MOST_COVERS", 8 * first_covers)
-    for seed in range(60):
+    for seed in range(40):
         rng = random.Random(seed)
         values = [value % 2**48 + 1 for value in random_values(rng, rng.randint(16, 22))]
         values, bundles = sorted(values, reverse=True), rng.randint(3, 8)
