@@ -7,27 +7,28 @@ import math
 import os
 import random
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
 from evenhand.budget import Budget
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, as_list, as_text, as_whole_number
+from evenhand.documents.scalars import as_list, as_text, as_whole_number
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, blaming, quoted
 from evenhand.model.instance import Instance
 from evenhand.model.result import Result, Share, Shares, Tradeoff
 from evenhand.model.valuation import Valuation
 from evenhand.reading import read_instance
+from evenhand.reading.shapes import agent_entry
 from evenhand.registry import Registry, with_plugins
 from evenhand.run.audit import audit, load_result
 from evenhand.run.runner import run
 from evenhand.run.shares import ShareBook
-from evenhand.run.tradeoff import trace_tradeoff
+from evenhand.run.tradeoff import Curve
 from evenhand.spec import CAPPED_SPEC, DEFAULT_SPEC, Spec, SpecLike, load_spec
 from evenhand.spec.pipeline import MOST_BUNDLES
 from evenhand.steps import Family, Solver
-from evenhand.verifier import check_witnesses
 
 log = logging.getLogger("evenhand")
 
@@ -75,16 +76,10 @@ def shares(
 ) -> Shares:
     """Every agent's share for `out_of` bundles, by default one an agent."""
     budget, registry = budget_for(time_limit), with_plugins(plugins)
-    chosen: list[Solver] | None = (
-        None if solver == "auto" else [Reader(registry).plugin(Solver, solver, Place())]
-    )
-    instance = read_instance(data, plugins=registry, **reading)
-    bundles = instance.n if out_of is None else _whole("the number of bundles", out_of, 1, MOST_BUNDLES)
-    book = ShareBook(instance, bundles, chosen or "auto", registry, _whole("jobs", jobs, 1))
-    book.close(budget)
-    check_witnesses(instance, book.bounds, bundles)
+    solvers, instance = _solvers(solver, registry), read_instance(data, plugins=registry, **reading)
+    book = _closed_book(instance, instance.n if out_of is None else out_of, solvers, budget, registry, jobs)
     return Shares(
-        bundles, {agent.name: book.named(at, witnesses) for at, agent in enumerate(instance.agents)}
+        book.bundles, {agent.name: book.named(at, witnesses) for at, agent in enumerate(instance.agents)}
     )
 
 
@@ -106,23 +101,19 @@ def maximin_share(
     """
     labels: dict[str, object] = {}
     if not (isinstance(values, Valuation) or callable(values)):
-        values = dict(values.items() if hasattr(values, "items") else enumerate(as_list(values)))
-        labels = {as_text(label): label for label in values}
-    reading: dict[str, Any] = {
-        "goods": list(labels) if goods is None and isinstance(values, dict) else goods and list(goods),
-        "supply": supply,
-        "capacity": capacity,
-    }
-    found = shares(
-        {"you": values},
-        bundles,
-        solver=solver,
-        time_limit=time_limit,
-        witnesses=True,
-        plugins=plugins,
-        **reading,
+        by_label = dict(values.items() if hasattr(values, "items") else enumerate(as_list(values)))
+        labels = {as_text(label): label for label in by_label}
+        if len(labels) < len(by_label):
+            raise InputError("two goods have the same name once it is written as text; rename one")
+        values = dict(zip(labels, by_label.values(), strict=True))
+        goods = labels if goods is None else goods
+    registry = with_plugins(plugins)
+    document = {"goods": None if goods is None else list(goods), "agents": [agent_entry("you", values)]}
+    instance = read_instance(document, supply=supply, capacity=capacity, plugins=registry)
+    book = _closed_book(
+        instance, bundles, _solvers(solver, registry), budget_for(time_limit), registry, jobs=1
     )
-    share = found.agents["you"]
+    share = book.named(0, witnesses=True)
     return attrs.evolve(
         share, partition=[[labels.get(good, good) for good in bundle] for bundle in share.partition or []]
     )
@@ -144,9 +135,7 @@ def tradeoff(
     spec = load_spec(CAPPED_SPEC, overrides, plugins=registry)
     most = None if max_copies is None else _whole("the number of copies", max_copies, 0)
     instance = read_instance(data, plugins=registry, **reading)
-    return trace_tradeoff(
-        instance, spec, most, budget, registry, _whole("seed", seed), _whole("jobs", jobs, 1)
-    )
+    return Curve(instance, spec, registry, _whole("seed", seed), _whole("jobs", jobs, 1)).trace(most, budget)
 
 
 def verify(
@@ -229,6 +218,25 @@ def recorded_options(result: Result, data: object) -> dict[str, Any]:
     ):
         raise InputError("the result's input.options are not reading options")
     return {} if isinstance(data, Instance) else dict(options)
+
+
+def _solvers(name: str, registry: Registry) -> Literal["auto"] | list[Solver]:
+    return "auto" if name == "auto" else [Reader(registry).plugin(Solver, name, Place())]
+
+
+def _closed_book(
+    instance: Instance,
+    bundles: int,
+    solvers: Literal["auto"] | list[Solver],
+    budget: Budget,
+    registry: Registry,
+    jobs: int,
+) -> ShareBook:
+    """The book checks every partition as it comes in, so its bounds need no second look."""
+    bundles = _whole("the number of bundles", bundles, 1, MOST_BUNDLES)
+    book = ShareBook(instance, bundles, solvers, registry, _whole("jobs", jobs, 1))
+    book.close(budget)
+    return book
 
 
 def _whole(what: str, value: object, least: int | None = None, most: int | None = None) -> int:

@@ -13,21 +13,22 @@ from evenhand.budget import Budget
 from evenhand.model.instance import Allocation, Instance
 from evenhand.model.oracle import Oracle
 from evenhand.model.result import Fairness, Property
-from evenhand.model.row import Indices, Row
+from evenhand.model.row import Goods, Indices, Row
 
-_GRACE = 2_000_000
-"""Steps of value queries that may go on after the time limit, so that small results are always complete."""
+_MOST_QUERIES = 50_000
+_GRACE_SECONDS = 0.25
+"""Queries may go on for this long after the time limit, so that small results are always complete."""
 
 
 class _UndecidedError(Exception):
-    """Too many value queries would be needed."""
+    """The value queries or the time have run out."""
 
 
 def assess(instance: Instance, bundles: Allocation, values: Sequence[Fraction], budget: Budget) -> Fairness:
     """EFX is meant in its strong sense: the envy ends whichever good is removed, even a worthless one."""
     names = [agent.name for agent in instance.agents]
     by_size = _by_size(bundles)
-    grace = Budget(steps=_GRACE)
+    queries = Budget(budget.seconds_left + _GRACE_SECONDS, _MOST_QUERIES)
     failures: dict[str, Property] = {}
     decided = True
     for agent, oracle in enumerate(instance.oracles):
@@ -35,7 +36,7 @@ def assess(instance: Instance, bundles: Allocation, values: Sequence[Fraction], 
             if oracle.row is not None:
                 envies = _envy_by_row(oracle.row, values[agent], by_size)
             else:
-                envies = _envy_by_queries(oracle, values[agent], bundles, budget, grace)
+                envies = _envy_by_queries(oracle, values[agent], bundles, queries)
             for other, failed in envies:
                 failures.setdefault(failed, Property(False, names[agent], names[other]))
                 if "ef1" in failures:
@@ -45,21 +46,48 @@ def assess(instance: Instance, bundles: Allocation, values: Sequence[Fraction], 
         if "ef1" in failures:
             break
     envy = {name: failures.get(name, Property(decided or None)) for name in ("envy_free", "ef1", "efx")}
-    return Fairness(proportional=_proportional(instance, values), **envy)
+    return Fairness(proportional=_proportional(instance, values, queries), **envy)
 
 
-def _proportional(instance: Instance, values: Sequence[Fraction]) -> Property:
+def _proportional(instance: Instance, values: Sequence[Fraction], queries: Budget) -> Property:
     """An nth of all the units, which are valued in layers: one unit of each good, then a second, and so on."""
     supply = instance.supply(instance.n)
     levels = sorted({0, *supply.tolist()})
     layers = [(level - below, np.flatnonzero(supply >= level)) for below, level in itertools.pairwise(levels)]
     decided = True
     for oracle, value in zip(instance.oracles, values, strict=True):
-        if not all(oracle.can_value(len(goods)) for _, goods in layers):
-            decided = decided and value * instance.n >= levels[-1] * oracle.everything
-        elif value * instance.n < sum(count * oracle.value(goods) for count, goods in layers):
-            return Property(False, oracle.name)
+        try:
+            enough = value * instance.n >= levels[-1] * oracle.everything
+            if not enough and _exceeds(oracle, layers, value * instance.n, queries):
+                return Property(False, oracle.name)
+        except _UndecidedError:
+            decided = False
     return Property(decided or None)
+
+
+def _exceeds(oracle: Oracle, layers: Sequence[tuple[int, Goods]], limit: Fraction, queries: Budget) -> bool:
+    """Whether these sets, each taken so many times, are together worth more than `limit`."""
+
+    def value(goods: Goods, capped: bool = True) -> Fraction:
+        if oracle.row is None and not queries.spend(1 + len(goods) // 100):
+            raise _UndecidedError
+        return oracle.value(goods) if capped else oracle.ask(goods)
+
+    for count, goods in layers:
+        if oracle.rows is not None or oracle.capacity is None or len(goods) <= oracle.capacity:
+            best = value(goods)
+        else:
+            best, most = Fraction(0), value(goods, capped=False)
+            if len(layers) == 1 and count * most <= limit:
+                return False
+            for part in itertools.combinations(map(int, goods), oracle.capacity):
+                best = max(best, value(part))
+                if best == most or count * best > limit:
+                    break
+        limit -= count * best
+        if limit < 0:
+            return True
+    return False
 
 
 def _by_size(bundles: Allocation) -> list[tuple[list[int], Indices]]:
@@ -89,12 +117,10 @@ def _envy_by_row(
 
 
 def _envy_by_queries(
-    oracle: Oracle, own: Fraction, bundles: Allocation, budget: Budget, grace: Budget
+    oracle: Oracle, own: Fraction, bundles: Allocation, queries: Budget
 ) -> Iterator[tuple[int, str]]:
     def envies(goods: Sequence[int]) -> bool:
-        if not oracle.can_value(len(goods)) or (not grace.spend(10 + len(goods)) and budget.exhausted):
-            raise _UndecidedError
-        return oracle.value(goods) > own
+        return _exceeds(oracle, [(1, goods)], own, queries)
 
     for other, bundle in enumerate(bundles):
         if envies(bundle):

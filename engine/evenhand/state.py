@@ -150,6 +150,12 @@ class State:
         """Whether these goods reach the agent's target."""
         return self.instance.oracles[agent].value(goods) >= self.targets[agent]
 
+    def progress(self, bundles: Sequence[Sequence[int]]) -> Fraction:
+        """The least part of her target that a waiting agent gets from these bundles, one an agent; at most 1."""
+        oracles = self.instance.oracles
+        parts = (oracles[agent].value(bundles[agent]) / self.targets[agent] for agent in self.agents.tolist())
+        return min(Fraction(1), min(parts, default=Fraction(1)))
+
     def takers(self, goods: Goods) -> list[int]:
         """The waiting agents who accept these goods, in order."""
         if not self._table.additive:

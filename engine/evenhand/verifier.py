@@ -41,7 +41,7 @@ def judge(instance: Instance, bundles: Allocation, shares: Sequence[Bounds], pro
     for agent, value, share in zip(instance.agents, values, shares, strict=True):
         if value >= promise.alpha * share.upper:
             continue
-        part = "" if promise.alpha == 1 else f"{promise.alpha} of "
+        part = "" if promise.alpha == 1 else f"{promise.alpha} {'of' if promise.alpha < 1 else 'times'} "
         gets = f"{quoted(agent.name)} gets {exact_text(value)}"
         if value < promise.alpha * share.lower:
             at_least = "" if share.closed else "at least "

@@ -17,7 +17,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 import evenhand
-from evenhand_plugins.valuations.linear import rows_model
 
 TRUSTED_SUM = 2**18
 """The most that a row's coefficients may add up to. HiGHS lets each variable be off by a millionth, which
@@ -57,40 +56,6 @@ class Answer:
         if not self.trusted or self.bound is None:
             return None
         return math.floor(self.bound + 0.25) if self.maximizing else math.ceil(self.bound - 0.25)
-
-
-def oracle_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
-    """An agent's value, within her capacity, for the goods that the 0/1 cvxpy vector `chosen` picks.
-
-    `None` if her valuation has neither rows nor a model, or has numbers beyond floating point.
-    """
-    import cvxpy
-
-    if oracle.rows is not None:
-        return rows_model(oracle.rows, chosen)
-    if oracle.capacity is None:
-        return _own_model(oracle, chosen)
-    kept = cvxpy.Variable(len(oracle.goods), boolean=True)
-    model = _own_model(oracle, kept)
-    if model is None:
-        return None
-    within_capacity = [kept <= chosen, cvxpy.sum(kept) <= oracle.capacity]
-    return attrs.evolve(model, constraints=[*model.constraints, *within_capacity])
-
-
-def _own_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
-    try:
-        model = oracle.valuation.cvxpy_model(chosen, oracle.positions)
-    except Exception as crash:
-        raise oracle.fault(f"failed to give a cvxpy model: {type(crash).__name__}: {crash}") from crash
-    if not isinstance(model, evenhand.CvxpyModel | None):
-        raise oracle.fault(f"gave a {type(model).__name__} as its model, not an evenhand.CvxpyModel")
-    return model
-
-
-def offers_model(oracle: evenhand.Oracle) -> bool:
-    """Whether `oracle_model` is worth calling. This does not import cvxpy."""
-    return oracle.rows is not None or type(oracle.valuation).cvxpy_model is not evenhand.Valuation.cvxpy_model
 
 
 def solve(problem: Any, budget: evenhand.Budget, *, relaxed: bool = False) -> Answer:

@@ -16,6 +16,12 @@ import evenhand
 Floats = NDArray[np.float64]
 
 _TINY = 1e-300
+_GRACE_SECONDS = 0.2
+
+
+def patience(budget: evenhand.Budget) -> evenhand.Budget:
+    """Time for tidying up: a moment beyond the limit, which is enough unless a valuation is slow to answer."""
+    return evenhand.Budget(budget.seconds_left + _GRACE_SECONDS)
 
 
 def quotients(integers: NDArray[Any], divisor: Fraction | int) -> Floats:
@@ -30,15 +36,22 @@ def quotient(number: Fraction | int, divisor: Fraction | int) -> float:
     return max(float(min(Fraction(number) / divisor, Fraction(10**200))), _TINY) if number > 0 else 0.0
 
 
-def gains(oracle: evenhand.Oracle, bundle: Sequence[int], goods: NDArray[np.intp]) -> Floats:
-    """What each of `goods` would add to `bundle`. At her capacity, an agent lets her least good go."""
+def gains(
+    oracle: evenhand.Oracle, bundle: Sequence[int], goods: NDArray[np.intp], budget: evenhand.Budget
+) -> Floats:
+    """What each of `goods` would add to `bundle`. At her capacity, an agent lets her least good go.
+
+    Value queries stop when time is up, and the goods not yet asked about then count as adding nothing.
+    """
     value = oracle.value(bundle)
     best = np.zeros(len(goods))
     if value == oracle.everything:
         return best
     if oracle.rows is None:
-        added = (oracle.value([*bundle, good]) - value for good in goods.tolist())
-        return np.array([quotient(gain, oracle.everything) for gain in added])
+        for at, good in enumerate(goods.tolist()):
+            if budget.seconds_left:
+                best[at] = quotient(oracle.value([*bundle, good]) - value, oracle.everything)
+        return best
     for row in oracle.rows:
         if row.best == 0:
             continue

@@ -11,7 +11,7 @@ import typer.main
 import evenhand
 from evenhand import hooks
 from evenhand.cli.app import app
-from evenhand.documents.typed import parameters
+from evenhand.documents.fields import parameters
 from evenhand.registry import installed
 from evenhand.spec import built_in_names
 

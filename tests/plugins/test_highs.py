@@ -9,6 +9,7 @@ import pytest
 
 import evenhand
 from evenhand_plugins import highs
+from evenhand_plugins.valuations.linear import oracle_model
 from support.brute_shares import within_capacity
 from support.random_valuations import CLASSES, random_agent, value_function
 
@@ -107,7 +108,7 @@ def test_an_oracles_model_gives_each_set_its_value(kind, capacity):
         ).oracles
         held = frozenset(rng.sample(range(5), rng.randint(0, 5)))
         chosen = cvxpy.Variable(5, boolean=True)
-        model = highs.oracle_model(oracle, chosen)
+        model = oracle_model(oracle, chosen)
         fixed = chosen == [int(good in held) for good in range(5)]
         answer = highs.solve(
             cvxpy.Problem(cvxpy.Maximize(model.value), [fixed, *model.constraints]), evenhand.Budget()

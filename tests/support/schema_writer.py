@@ -15,7 +15,7 @@ import attrs
 
 import evenhand
 from evenhand import hooks
-from evenhand.documents.typed import parameters
+from evenhand.documents.fields import parameters
 from evenhand.model.result import RESULT_FORMAT, SHARES_FORMAT, TRADEOFF_FORMAT
 from evenhand.reading.shapes import FAIRPYX_IGNORED, FORMAT
 from evenhand.registry import installed

@@ -12,7 +12,7 @@ import yaml
 from evenhand import api, hooks
 from evenhand.cli import options
 from evenhand.cli.frame import Exit, show, terminal_width
-from evenhand.documents.typed import parameters, plain
+from evenhand.documents.fields import parameters, plain
 from evenhand.errors import InputError, PluginError, blaming, quoted, unknown
 from evenhand.reading import read_instance
 from evenhand.registry import Entry, Registry, with_plugins

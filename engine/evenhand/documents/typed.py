@@ -1,13 +1,12 @@
-"""Plain data to typed objects and back, by the annotations of attrs classes."""
+"""Plain data to typed objects, by the annotations of attrs classes."""
 
 from __future__ import annotations
 
 import collections.abc
 import enum
-import functools
 import types
 import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal, TypeVar
@@ -16,10 +15,12 @@ import attrs
 import numpy as np
 
 from evenhand import hooks
+from evenhand.documents.fields import parameters
 from evenhand.documents.limits import check_cells
-from evenhand.documents.located import Place, Text, is_null
+from evenhand.documents.located import Place, is_null
+from evenhand.documents.scalars import SCALARS, as_choice, as_list, as_mapping, as_number, as_text, untyped
 from evenhand.errors import InputError, blaming, counted, quoted, unknown
-from evenhand.model.numbers import derived, exact, exact_text
+from evenhand.model.numbers import derived, exact_text
 from evenhand.model.row import Row
 from evenhand.model.valuation import GoodName
 from evenhand.registry import Registry, installed
@@ -36,7 +37,6 @@ _SEQUENCES = {
     collections.abc.Collection: tuple,
     collections.abc.Set: frozenset,
 }
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @attrs.define
@@ -101,14 +101,14 @@ class Reader:
         origin, arguments = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
         if origin is Fraction and self.long_numbers:
             return derived(value)
-        if origin in _SCALARS:
-            return _SCALARS[origin](value)
+        if origin in SCALARS:
+            return SCALARS[origin](value)
         if origin is GoodName:
             return self._good(value)
         if origin in (typing.Union, types.UnionType):
             return self._union(arguments, value, place)
         if origin is Literal:
-            return _choice({str(choice): choice for choice in arguments}, value)
+            return as_choice({str(choice): choice for choice in arguments}, value)
         if origin in _SEQUENCES:
             return _SEQUENCES[origin](self._items(origin, arguments, value, place))
         if origin in (dict, Mapping):
@@ -127,7 +127,7 @@ class Reader:
         if hasattr(cls, "from_document"):
             return cls.from_document(value, place, self)
         if issubclass(cls, enum.Enum):
-            return _choice({str(member.value): member for member in cls}, value)
+            return as_choice({str(member.value): member for member in cls}, value)
         if attrs.has(cls):
             return self.build(cls, as_mapping(value), place)
         return untyped(value)
@@ -243,142 +243,6 @@ def _value(item: Any) -> int | Fraction:
     return number
 
 
-def parameters(cls: type) -> dict[str, attrs.Attribute[Any]]:
-    """A class's keys in YAML, with their annotations resolved. A class without attrs has none."""
-    return _parameters(cls)
-
-
-@functools.cache
-def _parameters(cls: Any) -> dict[str, attrs.Attribute[Any]]:
-    if not attrs.has(cls):
-        return {}
-    with blaming(f"the class {cls.__name__}"):
-        attrs.resolve_types(cls)
-    return {field.alias: field for field in attrs.fields(cls) if field.init}
-
-
 def by_name(annotation: Any, document: object) -> Any:
     """A field whose default is written as in YAML, such as the name of a built-in step or spec."""
     return attrs.field(factory=lambda: Reader().read(annotation, document, Place()))
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, str):
-        return str.__str__(value)
-    if isinstance(value, int | float | Decimal | np.number):
-        return str(value if isinstance(value, bool) or not isinstance(value, int) else exact(value))
-    raise InputError(f"expected text, not {_shape(value)}")
-
-
-def as_number(value: Any) -> Fraction:
-    if isinstance(value, Mapping | list | tuple | bool) or is_null(value):
-        raise InputError(f"expected a number, not {_shape(value)}")
-    return exact(value)
-
-
-def as_whole_number(value: Any) -> int:
-    number = as_number(value)
-    if number.denominator != 1:
-        raise InputError(f"{quoted(value)} is not a whole number")
-    return number.numerator
-
-
-def as_mapping(value: Any) -> Mapping[Any, Any]:
-    if isinstance(value, Mapping):
-        return value
-    if getattr(getattr(value, "index", None), "is_unique", False):  # a pandas Series
-        return dict(value.items())
-    raise InputError(f"expected a mapping such as {{key: value}}, not {_shape(value)}")
-
-
-def as_list(value: Any) -> list[Any]:
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=str)
-    if not isinstance(value, list | tuple | range | np.ndarray) or getattr(value, "ndim", 1) == 0:
-        raise InputError(f"expected a list such as [a, b], not {_shape(value)}")
-    return list(value)
-
-
-def _as_truth(value: Any) -> bool:
-    return value if isinstance(value, bool) else bool(_choice(_TRUTH, as_text(value).lower()))
-
-
-def _as_float(value: Any) -> float:
-    try:
-        return float(as_number(value))
-    except OverflowError as error:
-        raise InputError(f"{quoted(value)} is too large") from error
-
-
-def _choice(choices: Mapping[str, T], value: Any) -> T:
-    if as_text(value) not in choices:
-        raise InputError(unknown("choice", value, choices))
-    return choices[as_text(value)]
-
-
-def _shape(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "a mapping"
-    return "a list" if isinstance(value, list | tuple) else "nothing" if is_null(value) else quoted(value)
-
-
-_SCALARS: dict[Any, Callable[[Any], Any]] = {
-    str: as_text,
-    int: as_whole_number,
-    bool: _as_truth,
-    float: _as_float,
-    Fraction: as_number,
-    Decimal: lambda value: Decimal(as_number(value).numerator) / as_number(value).denominator,
-}
-
-
-def untyped(value: Any) -> Any:
-    """A value for which no type is declared: null, true, false, a number where it reads as one, or text."""
-    if isinstance(value, Row):
-        return value
-    if isinstance(value, Mapping):
-        return {
-            str.__str__(key) if isinstance(key, str) else key: untyped(item) for key, item in value.items()
-        }
-    if isinstance(value, list):
-        return [untyped(item) for item in value]
-    if isinstance(value, Decimal):
-        return exact(value)
-    if not isinstance(value, Text):
-        return value
-    if is_null(value):
-        return None
-    if value.bare and value in ("true", "false"):
-        return value == "true"
-    try:
-        number = exact(value) if value.bare and not (value[0] == "0" and value[1:2].isdigit()) else None
-    except InputError:
-        number = None
-    return as_text(value) if number is None else number.numerator if number.denominator == 1 else number
-
-
-def plain(value: Any) -> Any:
-    """An object as data that JSON and YAML can hold, and that `Reader` reads back."""
-    if value is None or isinstance(value, bool | int | float):
-        return value
-    if isinstance(value, str):
-        return as_text(value)
-    if isinstance(value, Fraction | Decimal | np.number):
-        number = Fraction(value) if isinstance(value, Fraction) else exact(value)
-        return number.numerator if number.denominator == 1 else exact_text(number)
-    if isinstance(value, enum.Enum):
-        return value.value
-    if hasattr(value, "to_document"):
-        return value.to_document()
-    if isinstance(value, Mapping):
-        return {as_text(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | set | frozenset | range | np.ndarray):
-        return [plain(item) for item in as_list(value)]
-    fields = plain_fields(value)
-    if hooks.kind_of(type(value)):
-        return {"use": value.name, **fields} if fields else value.name
-    return fields if attrs.has(type(value)) else type(value).__name__
-
-
-def plain_fields(value: object) -> dict[str, Any]:
-    return {key: plain(getattr(value, field.name)) for key, field in parameters(type(value)).items()}

@@ -36,7 +36,7 @@ class Good:
     def __attrs_post_init__(self) -> None:
         if self.supply < 0:
             raise InputError(f"the supply of {quoted(self.name)} is negative; it must be 0 or more")
-        if self.copy_cost is not None and self.copy_cost < 0:
+        if self.copy_cost is not None and self.copy_cost.numerator < 0:
             raise InputError(f"the copy cost of {quoted(self.name)} is negative; give 0 or more, or never")
 
 

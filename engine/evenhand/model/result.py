@@ -80,7 +80,8 @@ class AgentResult:
 
 @attrs.frozen
 class Copies:
-    """`goods` has each copied good with its copies. No allocation that meets the promise's alpha has fewer
+    """`goods` has each copied good with its copies. No allocation that meets the promise's alpha and
+    per_good has fewer
     copies than `lower_bound`, or costs less than `cost_lower_bound`."""
 
     total: int

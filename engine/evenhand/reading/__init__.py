@@ -10,8 +10,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from evenhand.documents.fields import plain
 from evenhand.documents.located import Place
-from evenhand.documents.typed import as_list, plain
+from evenhand.documents.scalars import as_list
 from evenhand.errors import InputError, counted, listed
 from evenhand.model.instance import Instance
 from evenhand.reading.building import build_instance

@@ -10,7 +10,8 @@ import attrs
 
 from evenhand.documents.limits import check_size
 from evenhand.documents.located import Place, is_null
-from evenhand.documents.typed import Reader, as_list, as_mapping, as_text
+from evenhand.documents.scalars import as_list, as_mapping, as_text
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, quoted
 from evenhand.model.instance import Agent, Good, Instance
 from evenhand.model.valuation import Function, GoodName, Valuation

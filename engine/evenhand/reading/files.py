@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from evenhand.documents.located import Place
+from evenhand.documents.scalars import as_text
 from evenhand.documents.text import read_bytes, read_stream
-from evenhand.documents.typed import as_text
 from evenhand.errors import InputError, blaming, listed, quoted
 from evenhand.reading.options import configured
 from evenhand.reading.source import Source

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenhand.documents.limits import check_size
-from evenhand.documents.typed import as_list, as_text
+from evenhand.documents.scalars import as_list, as_text
 from evenhand.errors import InputError, counted
 from evenhand.reading.shapes import OWN_GOODS
 from evenhand.reading.tables.cells import Cells, Scanner

@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 
 import attrs
 
+from evenhand.documents.fields import parameters, plain_fields
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, as_whole_number, parameters, plain_fields
+from evenhand.documents.scalars import as_whole_number
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, unknown
 from evenhand.registry import Registry
 from evenhand.steps import Format

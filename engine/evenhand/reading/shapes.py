@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenhand.documents.located import Place, is_null
-from evenhand.documents.typed import as_list, as_mapping, as_text
+from evenhand.documents.scalars import as_list, as_mapping, as_text
 from evenhand.errors import counted, listed, quoted, unknown
 from evenhand.model.valuation import Valuation
 
@@ -42,7 +42,7 @@ def full_form(document: Any, place: Place, goods: Sequence[Any] | None = None) -
             document = {"agents": document}
     agents = document.get("agents")
     if isinstance(agents, Mapping):
-        agents = [_agent_entry(name, wishes) for name, wishes in agents.items()]
+        agents = [agent_entry(name, wishes) for name, wishes in agents.items()]
     if is_null(document.get("goods")):
         return {"goods": _unnamed_goods(agents) if goods is None else goods, "agents": agents}
     if goods is not None:
@@ -88,7 +88,7 @@ def _note_keywords(bare: Mapping[Any, Any], place: Place) -> None:
         )
 
 
-def _agent_entry(name: object, wishes: Any) -> dict[str, Any]:
+def agent_entry(name: object, wishes: Any) -> dict[str, Any]:
     """An agent from her name and her values, her valuation, her function or the rest of her entry."""
     if isinstance(wishes, Valuation) or callable(wishes):
         return {"name": name, "valuation": wishes}
@@ -135,7 +135,7 @@ def _from_fairpyx(document: Mapping[Any, Any], place: Place) -> dict[str, Any]:
     return {
         "goods": [{"name": good, "supply": supply.get(good)} for good in goods],
         "agents": [
-            {**_agent_entry(name, by_agent.get(name)), "capacity": capacity.get(name)} for name in agents
+            {**agent_entry(name, by_agent.get(name)), "capacity": capacity.get(name)} for name in agents
         ],
     }
 

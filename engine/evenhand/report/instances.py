@@ -15,8 +15,9 @@ from typing import Any
 import attrs
 import yaml
 
+from evenhand.documents.fields import parameters, plain
 from evenhand.documents.located import Place
-from evenhand.documents.typed import as_list, as_mapping, as_text, parameters, plain
+from evenhand.documents.scalars import as_list, as_mapping, as_text
 from evenhand.errors import InputError, listed, quoted
 from evenhand.model.instance import Agent, Good, Instance
 from evenhand.model.numbers import exact_text

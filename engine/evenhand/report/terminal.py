@@ -71,7 +71,7 @@ def check_table(result: Result) -> str:
     problems = [f"- {problem}" for problem in result.problems[:50]] if len(result.problems) > 3 else []
     return paragraph(
         [
-            f"Checked the promise of {result.spec}: {wording.promise_text(result)}.",
+            f"Checked this promise: {wording.promise_text(result)}.",
             *problems,
             *result.notes,
             wording.verdict(result),

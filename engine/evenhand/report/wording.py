@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from evenhand.errors import counted, listed
 from evenhand.model.numbers import exact_text
-from evenhand.model.result import Change, Event, Fairness, Property, Result
+from evenhand.model.result import Change, Copies, Event, Fairness, Property, Result
 from evenhand.report.text import ratio_text
 
 
@@ -37,7 +37,7 @@ def verdict(result: Result) -> str:
         more = len(result.problems) - 3
         return f"Broken: {'; '.join(result.problems[:3])}{f'; and {more} more' if more > 0 else ''}."
     spent = copies_text(result.copies.total)
-    if result.copies.total and result.copies.cost != result.copies.total:
+    if _has_costs(result.copies):
         spent += f" at a cost of {exact_text(result.copies.cost)}"
     if result.status == "unproven":
         return (
@@ -62,26 +62,31 @@ def _short(number: Fraction, about: str = "") -> str:
     return exact_text(number) if 1000 % number.denominator == 0 else about + ratio_text(number)
 
 
+def _has_costs(copies: Copies) -> bool:
+    return bool(copies.total) and (copies.cost != copies.total or copies.cost_lower_bound is not None)
+
+
 def _standing(result: Result) -> str:
     """How the result stands beside the best possible, as far as that is proven."""
+    cap = result.promise.per_good
+    capped = "" if cap is None else f" within the cap of {cap} a good"
     copies, promised = result.copies, result.promise.copies
     if result.pipeline.get("alpha") == "auto" and promised is not None:
         within = f"with at most {copies_text(promised)}" if promised else "without copies"
         if result.ratio_bound == result.ratio:
-            return f"; no allocation {within} has a better worst ratio"
+            return f"; no allocation {within} has a better worst ratio{capped}"
         return f"; a better worst ratio {within} is not ruled out"
     if not copies.total:
         return ""
-    if copies.cost != copies.total and copies.cost_lower_bound is not None:
+    if copies.cost_lower_bound is not None:
         if copies.cost == copies.cost_lower_bound:
-            return ", the least cost possible"
-        return f" (no cost below {exact_text(copies.cost_lower_bound)} is possible)"
+            return f", the least cost possible{capped}"
+        return f" (no cost below {exact_text(copies.cost_lower_bound)} is possible{capped})"
     if copies.lower_bound == copies.total:
-        return ", the fewest possible"
+        return f", the fewest possible{capped}"
     if copies.lower_bound is not None:
-        return (
-            f" (fewer may do, {f'but not under {copies.lower_bound}' if copies.lower_bound else 'even none'})"
-        )
+        floor = f"but not under {copies.lower_bound}" if copies.lower_bound else "even none"
+        return f" (fewer may do, {floor}{capped})"
     return "" if promised is None else f" (at most {promised} promised)"
 
 
@@ -103,9 +108,10 @@ def explanation(result: Result) -> Iterator[tuple[str, list[str]]]:
     """Step by step: a sentence on what happened and why, and a line for each agent concerned."""
     seeks_ratio = result.pipeline.get("alpha") == "auto"
     alpha = Fraction(1) if seeks_ratio else result.promise.alpha
+    part = "the whole" if alpha == 1 else f"{alpha} {'of' if alpha < 1 else 'times'} the"
     yield (
         f"Each agent's share is the best worst bundle of a split of the goods into {result.out_of}. "
-        f"The target is {'the whole' if alpha == 1 else f'{alpha} of the'} share.",
+        f"The target is {part} share.",
         [
             f"{agent.name} is owed {'' if agent.share.closed else 'at most '}"
             + _short(alpha * agent.share.upper, "about ")

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from evenhand.documents.typed import parameters, plain
+from evenhand.documents.fields import parameters, plain
 from evenhand.model.instance import Instance
 from evenhand.model.row import Row
 

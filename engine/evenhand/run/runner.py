@@ -8,7 +8,7 @@ from fractions import Fraction
 import attrs
 
 from evenhand.budget import Budget
-from evenhand.documents.typed import plain
+from evenhand.documents.fields import plain
 from evenhand.errors import PluginError, counted, listed, quoted
 from evenhand.fairness import assess
 from evenhand.model.instance import Instance
@@ -104,7 +104,8 @@ class _Run:
     def result(self, budget: Budget, witnesses: bool) -> Result:
         instance, (attempt, verdict) = self.book.instance, self.best
         check_witnesses(instance, self.book.bounds, self.book.bundles)
-        names = instance.good_names
+        names, copies = instance.good_names, self._bounded(verdict)
+        has_costs = any(good.copy_cost not in (1, None) for good in instance.goods)
         agents = [
             AgentResult(agent.name, [names[good] for good in bundle], value, self.book.named(at, witnesses))
             for at, (agent, bundle, value) in enumerate(
@@ -117,7 +118,7 @@ class _Run:
             ratio=verdict.ratio,
             out_of=self.book.bundles,
             promise=attrs.evolve(self.promise, alpha=verdict.ratio) if self._seeks_ratio else self.promise,
-            copies=self._bounded(verdict),
+            copies=copies if has_costs else attrs.evolve(copies, cost_lower_bound=None),
             agents=agents,
             unallocated=verdict.unallocated,
             ratio_bound=self._ratio_bound(),
@@ -175,7 +176,7 @@ class _Run:
             ),
         )
         beaten = (copies.lower_bound or 0) > copies.total or (copies.cost_lower_bound or 0) > copies.cost
-        if beaten and verdict.status == "proven":
+        if beaten and verdict.status == "proven" and verdict.ratio >= self.promise.alpha:
             raise PluginError(
                 f"{self.registry.title(self.spec.finish)} stated a lower bound that its result beats"
             )

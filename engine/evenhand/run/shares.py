@@ -204,7 +204,8 @@ class ShareBook:
         ):
             self._publish(task)
             progress.debug("Shares: %d of %d open ones tried", done + 1, len(waiting))
-        self._steps *= GROWTH
+        if waiting and not budget.exhausted:
+            self._steps *= GROWTH
 
     def _each(self, work: Callable[[_Task], _Task], tasks: list[_Task], budget: Budget) -> Iterator[_Task]:
         if self._jobs == 1 or len(tasks) < 2:

@@ -56,7 +56,7 @@ class Runner:
 
     def _serve(self, spec: Spec, state: State, transformed: int = 0) -> Outcome:
         if not state.n:
-            return Outcome((), *((0, Fraction(0)) if spec.promise.copies == "auto" else ()))
+            return Outcome((), copies_bound=0, cost_bound=Fraction(0))
         if transformed < len(spec.transform):
             return self._through(spec.transform[transformed], spec, state, transformed)
         awards: list[Award] = []
@@ -145,7 +145,7 @@ class Runner:
             self._check_bundle(improver, instance, agent, bundle)
         if _burden(instance, improved) > _burden(instance, bundles):
             raise self._illegal(improver, "it added copies")
-        if _worst_served(state, improved) < _worst_served(state, bundles):
+        if state.progress(improved) < state.progress(bundles):
             raise self._illegal(improver, "it left an agent further from her target than any was before")
         return improved
 
@@ -156,9 +156,3 @@ class Runner:
 def _burden(instance: Instance, bundles: Allocation) -> tuple[Fraction, int]:
     copies = instance.copies(bundles)
     return instance.copy_cost(copies), int(copies.sum())
-
-
-def _worst_served(state: State, bundles: Allocation) -> Fraction:
-    oracles = state.instance.oracles
-    parts = (oracles[agent].value(bundles[agent]) / state.targets[agent] for agent in state.agents.tolist())
-    return min(Fraction(1), min(parts, default=Fraction(1)))

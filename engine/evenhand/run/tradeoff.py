@@ -2,56 +2,89 @@
 
 from __future__ import annotations
 
-import itertools
 import logging
 
+import attrs
+
 from evenhand.budget import Budget
-from evenhand.errors import counted
+from evenhand.errors import InputError, counted, quoted
 from evenhand.model.instance import Instance
 from evenhand.model.result import Point, Tradeoff
 from evenhand.registry import Registry
 from evenhand.run.runner import run, share_book
-from evenhand.spec import Spec, load_spec
+from evenhand.spec import Spec
+from evenhand.spec.formula import Formula
 
 progress = logging.getLogger("evenhand.progress")
 
-_TIME_A_POINT = 0.4
-"""Each point may take this part of the time left, so that a hard one leaves some to the next."""
+_FIRST_STEPS = 100_000
+_STEPS_A_CELL = 10
+_GROWTH = 8
+_ENOUGH_STEPS = 20_000_000
+"""A ratio of 1 or more ends the curve, and proving it the best is worth no more than this."""
 
 
-def trace_tradeoff(
-    instance: Instance, spec: Spec, most: int | None, budget: Budget, registry: Registry, seed: int, jobs: int
-) -> Tradeoff:
-    """Run `spec` with each limit on the copies, until the ratio reaches 1 or nothing more can be gained."""
-    book = share_book(instance, spec, registry, jobs)
+class Curve:
+    """Runs a spec under each limit on the copies. A quick pass draws the whole curve, and later passes, with
+    ever more steps, return to the points that are not yet proven optimal."""
 
-    def point(copies: int) -> Point:
-        capped = load_spec(spec, {"promise.copies": copies}, plugins=registry)
-        result = run(instance, capped, budget.part(time=_TIME_A_POINT), registry, seed=seed, book=book)
+    def __init__(self, instance: Instance, spec: Spec, registry: Registry, seed: int, jobs: int) -> None:
+        self._instance, self._spec, self._registry, self._seed = instance, spec, registry, seed
+        self._book = share_book(instance, spec, registry, jobs)
+        self._found: dict[int, Point] = {}
+
+    def trace(self, most: int | None, budget: Budget) -> Tradeoff:
+        instance = self._instance
+        steps = _FIRST_STEPS + _STEPS_A_CELL * instance.n * len(instance.goods)
+        while True:
+            next(self._book.rounds(budget.part(time=0.3)))
+            curve = self._pass(most, steps, budget)
+            settled = (
+                point.optimal or (point.ratio >= 1 and steps > _ENOUGH_STEPS) for point in curve.points
+            )
+            hopeless = self._book.settled and not self._book.closed and steps > _ENOUGH_STEPS
+            if all(settled) or hopeless or budget.exhausted:
+                return curve
+            steps *= _GROWTH
+
+    def _pass(self, most: int | None, steps: int, budget: Budget) -> Tradeoff:
+        points: list[Point] = []
+        unlimited: Point | None = None
+        while not points or len(points) in self._found or not budget.exhausted:
+            point = self._point(len(points), steps, budget)
+            if points and points[-1].ratio > point.ratio:
+                point = attrs.evolve(points[-1], copies=point.copies, optimal=False)
+            points.append(point)
+            spent = counted(point.copies, "copy", "copies")
+            if point.ratio >= 1:
+                return Tradeoff(points, f"With {spent}, everyone gets their full share.")
+            if point.copies == most:
+                return Tradeoff(points, f"The limit of {spent} is reached.")
+            unlimited = unlimited or self._point(self._instance.n * len(self._instance.goods), steps, budget)
+            if point.ratio >= unlimited.ratio and (unlimited.optimal or not budget.exhausted):
+                return Tradeoff(
+                    points, "No further copy " + ("can help." if unlimited.optimal else "was found to help.")
+                )
+        return Tradeoff(points, "Time ran out; a longer --time-limit gives more points.")
+
+    def _point(self, copies: int, steps: int, budget: Budget) -> Point:
+        known = self._found.get(copies)
+        if known is not None and (known.optimal or budget.exhausted):
+            return known
+        progress.debug("Tradeoff: %s", counted(copies, "copy", "copies"))
+        spec = attrs.evolve(self._spec, promise=attrs.evolve(self._spec.promise, copies=Formula(str(copies))))
+        result = run(
+            self._instance, spec, budget.part(steps), self._registry, seed=self._seed, book=self._book
+        )
+        if result.status == "broken":
+            raise InputError(
+                f"a tradeoff needs alpha: auto and a finisher that keeps within the promised copies, "
+                f"but with {quoted(spec.finish.name)}, {result.problems[0]}"
+            )
         nothing_is_due = not any(agent.share.upper for agent in result.agents)
-        return Point(
+        point = Point(
             copies, result.ratio, nothing_is_due or result.ratio == result.ratio_bound, result.copies.goods
         )
-
-    points: list[Point] = []
-    unlimited: Point | None = None
-    for copies in itertools.count():
-        progress.debug("Tradeoff: %s", counted(copies, "copy", "copies"))
-        found = point(copies)
-        if points and points[-1].ratio > found.ratio:
-            found = Point(copies, points[-1].ratio, False, points[-1].goods)
-        points.append(found)
-        if found.ratio >= 1:
-            return Tradeoff(
-                points, f"With {counted(copies, 'copy', 'copies')}, everyone gets their full share."
-            )
-        if copies == most:
-            return Tradeoff(points, f"The limit of {counted(copies, 'copy', 'copies')} is reached.")
-        unlimited = unlimited or point(instance.n * len(instance.goods))
-        if found.ratio >= unlimited.ratio:
-            return Tradeoff(
-                points, "No further copy " + ("can help." if unlimited.optimal else "was found to help.")
-            )
-        if budget.seconds_left < 0.05:
-            break
-    return Tradeoff(points, "Time ran out; a longer --time-limit gives more points.")
+        if known is None or point.ratio >= known.ratio:
+            self._found[copies] = point
+        return self._found[copies]

@@ -15,7 +15,8 @@ from typing import Any
 import attrs
 
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, as_text
+from evenhand.documents.scalars import as_text
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, quoted, unknown
 from evenhand.model.numbers import exact
 

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 import attrs
 
+from evenhand.documents.fields import parameters, plain_fields
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, parameters, plain_fields
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, blaming, listed, quoted
 from evenhand.model.instance import Instance
 from evenhand.model.promise import Promise
@@ -18,7 +19,7 @@ from evenhand.spec.needs import lacking
 from evenhand.spec.sources import DEFAULT_SPEC, flatten
 from evenhand.steps import Finisher, Improver, Need, Reduction, Solver, Step, Transform
 
-MOST_BUNDLES = 1_000_000
+MOST_BUNDLES = 100_000
 
 
 @attrs.frozen
@@ -68,12 +69,13 @@ class Spec:
         """The promise in numbers. With `alpha: auto` the run aims at 1."""
         entries = {"copies": self.promise.copies, "per_good": self.promise.per_good}
         counts = {
-            key: entry.count(instance.n, instance.m)
+            key: max(0, entry.count(instance.n, instance.m))
             for key, entry in entries.items()
             if isinstance(entry, Formula)
         }
         stated = Promise(Fraction(1) if self.alpha == "auto" else self.alpha, **counts)
-        if "auto" not in entries.values():
+        # Finishers state their bounds for the ordinary share, and one for fewer bundles is larger.
+        if "auto" not in entries.values() or self.bundles_for(instance.n, instance.m) < instance.n:
             return stated
         with blaming(f"the finisher {quoted(self.finish.name)}"):
             bound = self.finish.bound(instance, stated)

@@ -11,8 +11,9 @@ import attrs
 
 import evenhand_specs
 from evenhand.documents.located import Place
+from evenhand.documents.scalars import as_list
 from evenhand.documents.text import read_document
-from evenhand.documents.typed import Reader, as_list
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, unknown
 from evenhand.registry import Registry
 from evenhand.spec import Spec

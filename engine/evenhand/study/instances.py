@@ -14,8 +14,10 @@ from typing import Any
 import attrs
 
 from evenhand import api
+from evenhand.documents.fields import parameters, plain, plain_fields
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, as_mapping, parameters, plain, plain_fields
+from evenhand.documents.scalars import as_mapping
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, PluginError, quoted, unknown
 from evenhand.model.instance import Instance
 from evenhand.reading import read_instance

@@ -11,9 +11,10 @@ from typing import Any
 
 import attrs
 
+from evenhand.documents.fields import plain_fields
 from evenhand.documents.located import Place
 from evenhand.documents.text import read_document
-from evenhand.documents.typed import Reader, plain_fields
+from evenhand.documents.typed import Reader
 from evenhand.errors import InputError, listed, quoted
 from evenhand.registry import Provider, Registry
 from evenhand.report.text import no_formula

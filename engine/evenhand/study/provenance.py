@@ -14,8 +14,8 @@ from pathlib import Path
 import attrs
 
 from evenhand import hooks
+from evenhand.documents.fields import parameters
 from evenhand.documents.text import read_bytes
-from evenhand.documents.typed import parameters
 from evenhand.errors import InputError, quoted
 from evenhand.registry import Provider, Registry, with_plugins
 from evenhand.spec import Spec

@@ -9,8 +9,9 @@ from typing import Any
 
 import attrs
 
+from evenhand.documents.fields import plain
 from evenhand.documents.located import Map, Place, is_null
-from evenhand.documents.typed import as_list, as_mapping, as_text, plain
+from evenhand.documents.scalars import as_list, as_mapping, as_text
 from evenhand.errors import InputError, quoted
 from evenhand.registry import Registry
 from evenhand.report.text import no_formula, printable

@@ -8,8 +8,9 @@ from typing import Any
 import attrs
 
 from evenhand import hooks
+from evenhand.documents.fields import plain_fields
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, plain_fields
+from evenhand.documents.typed import Reader
 from evenhand.model.numbers import exact
 from evenhand.model.valuation import Valuation
 from evenhand.registry import installed

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from evenhand.api import generate
-from evenhand.documents.typed import plain
+from evenhand.documents.fields import plain
 from evenhand.model.instance import Instance
 from evenhand.model.valuation import Valuation
 from evenhand.reading import read_instance

@@ -12,8 +12,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from evenhand.documents.fields import plain_fields
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, plain_fields
+from evenhand.documents.typed import Reader
 from evenhand.errors import unknown
 from evenhand.model.numbers import exact, exact_text
 from evenhand.model.valuation import Valuation

@@ -88,7 +88,7 @@ def _by_queries(demand: Demand, prices: Floats, budget: evenhand.Budget) -> Iter
         chosen: list[int] = []
         while len(chosen) < capacity and not demand.met(chosen) and budget.seconds_left:
             budget.spend(_QUERY_STEPS * len(offered))
-            gain = gains(demand.oracle, chosen, offered)
+            gain = gains(demand.oracle, chosen, offered, budget)
             if not gain.any():
                 break
             chosen.append(int(offered[best := (gain / prices[offered]).argmax()]))

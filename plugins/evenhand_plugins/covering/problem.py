@@ -113,13 +113,14 @@ class Stock:
 class Appeal:
     """Each good's worth on its own to each agent, as a part of her target. It guides; it never decides."""
 
-    def __init__(self, instance: evenhand.Instance, targets: dict[int, Fraction]) -> None:
+    def __init__(self, state: evenhand.State, targets: dict[int, Fraction]) -> None:
+        instance, budget = state.instance, state.budget.part(time=0.5)
         goods = np.arange(len(instance.goods))
         self.parts = np.zeros((instance.n, len(goods)), dtype=np.float32)
         for agent, target in targets.items():
             oracle = instance.oracles[agent]
             self.parts[agent] = np.minimum(
-                gains(oracle, (), goods) * quotient(oracle.everything, target), 1e6
+                gains(oracle, (), goods, budget) * quotient(oracle.everything, target), 1e6
             )
         self._wanted = np.minimum(self.parts, 1).sum(axis=0, dtype=np.float64)
 

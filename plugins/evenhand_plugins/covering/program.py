@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 import evenhand
 from evenhand_plugins import highs
 from evenhand_plugins.covering.problem import Bundle, Demand, Knapsack, Stock
+from evenhand_plugins.valuations.linear import offers_model, oracle_model
 
-MOST_CELLS = 200_000
 _COMPILING_STEPS = 20_000
 
 
@@ -94,9 +94,9 @@ class Program:
             )
             constraints.append(matrix @ chosen >= np.array([least for _, _, least in self.rows]))
         for at, demand in enumerate(self.demands):
-            if self.knapsacks[at] is None and highs.offers_model(demand.oracle):
+            if self.knapsacks[at] is None and offers_model(demand.oracle):
                 own = slice(self.starts[at], self.starts[at + 1])
-                model = highs.oracle_model(demand.oracle, uses[:, own] @ chosen[own])
+                model = oracle_model(demand.oracle, uses[:, own] @ chosen[own])
                 if model is not None and demand.needed(model.scale) < 2**53:
                     constraints += [*model.constraints, model.value >= demand.needed(model.scale)]
         return cvxpy.Problem(cvxpy.Minimize(weight if minimizing else 0 * weight), constraints), chosen

@@ -3,19 +3,24 @@ with four times the steps in each round."""
 
 import logging
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import evenhand
-from evenhand_plugins.covering import branching, program
+from evenhand_plugins.covering import branching
 from evenhand_plugins.covering.minimal import TooManyError, minimal_bundles
 from evenhand_plugins.covering.negotiation import Negotiation
 from evenhand_plugins.covering.problem import Bundle, Demand, Stock
 from evenhand_plugins.margins import Floats
+
+if TYPE_CHECKING:
+    from evenhand_plugins.covering.program import Program
 
 progress = logging.getLogger("evenhand.progress")
 
 _GROWTH = 4
 _FEW_GOODS = 10
 """With so few, the exact search is quicker than the local one."""
+_PROGRAM_UP_TO_CELLS = 200_000
 _PROGRAM_FROM_STEPS = 250_000
 """Importing cvxpy alone takes longer than a smaller round."""
 
@@ -44,8 +49,8 @@ class Search:
         self._negotiation = Negotiation(demands, stock, scarcity, seed)
         self._listed: list[list[Bundle]] | None = [] if len(demands) <= branching.MOST_DEMANDS else None
         self._branching: branching.Branching | None = None
-        self._program: program.Program | None = None
-        self._program_helps = milp and len(demands) * len(stock.supply) <= program.MOST_CELLS
+        self._program: Program | None = None
+        self._program_helps = milp and len(demands) * len(stock.supply) <= _PROGRAM_UP_TO_CELLS
         self._steps = len(demands) * (500 + len(stock.supply) // 3)
         self._counted = False
         self._few_goods = len(stock.supply) <= _FEW_GOODS and len(demands) <= _FEW_GOODS // 2
@@ -145,7 +150,9 @@ class Search:
         return self._listed is not None
 
     def _solve_program(self, budget: evenhand.Budget) -> None:
-        self._program = self._program or program.Program(self.demands, self.stock)
+        from evenhand_plugins.covering.program import Program
+
+        self._program = self._program or Program(self.demands, self.stock)
         found = self._program.solve(self.weight, max(self.bound, self._enough), budget)
         self.bound = max(self.bound, found.bound)
         if found.bundles is not None:

@@ -49,11 +49,8 @@ def _within(count: int | None, cap: int | None) -> bool:
 def _demerits(state: State, awards: list[Award]) -> tuple[Fraction, bool, Fraction, int]:
     """The worst shortfall, whether a good is over the promised cap, the cost, and the copies."""
     instance = state.instance
-    bundles = {award.agent: award.goods for award in awards}
-    reached = (
-        instance.oracles[agent].value(bundles.get(agent, ())) / state.targets[agent]
-        for agent in state.agents.tolist()
-    )
-    copies = instance.copies(bundles.values())
+    given = {award.agent: award.goods for award in awards}
+    bundles = [given.get(agent, ()) for agent in range(instance.n)]
+    copies = instance.copies(bundles)
     over_cap = not _within(int(copies.max(initial=0)), state.promise.per_good)
-    return max(Fraction(0), 1 - min(reached)), over_cap, instance.copy_cost(copies), int(copies.sum())
+    return 1 - state.progress(bundles), over_cap, instance.copy_cost(copies), int(copies.sum())

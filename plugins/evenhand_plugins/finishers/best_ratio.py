@@ -25,7 +25,7 @@ class BestRatio(evenhand.Finisher):
 
     def finish(self, state: State) -> Outcome:
         targets, stock = waiting_targets(state), Stock.of(state)
-        appeal = Appeal(state.instance, targets)
+        appeal = Appeal(state, targets)
         within = stock.beyond if state.promise.copies is None else max(state.promise.copies, 0)
         ascent = Ascent(state, targets, stock, appeal, dict.fromkeys(targets, ()), within)
         ascent.offer(bundles_by(self.start, state))

@@ -51,7 +51,7 @@ class _Job:
         self.state, self.targets = state, waiting_targets(state)
         oracles = state.instance.oracles
         self.demands = [Demand(agent, oracles[agent], target) for agent, target in self.targets.items()]
-        self.appeal = Appeal(state.instance, self.targets)
+        self.appeal = Appeal(state, self.targets)
         self.stock = Stock.of(state)
         self.costs, self.cost_unit = whole_costs(state.instance)
         self.by_cost = self.stock.weighing(self.costs)
@@ -124,8 +124,5 @@ class _Job:
         if cap is not None:
             limits.append(f"the spec caps each good's copies at {cap}")
         finding = "The targets are out of reach" if proven else "No way to meet every target was found"
-        return (
-            f"{finding}, because {' and '.join(limits)}. This is the best worst ratio found."
-            if limits
-            else ""
-        )
+        reason = f"because {' and '.join(limits)}" if limits else "even with any number of copies"
+        return f"{finding}, {reason}. This is the best worst ratio found."

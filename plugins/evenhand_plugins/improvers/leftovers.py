@@ -6,8 +6,13 @@ import numpy as np
 
 import evenhand
 from evenhand import Allocation, State
-from evenhand_plugins.margins import gains
+from evenhand_plugins.margins import gains, patience
 from evenhand_plugins.picking import best_first, first_available
+
+Bundle = dict[int, None]
+"""A set of goods that keeps their order."""
+Trade = tuple[list[int], list[int]]
+"""The goods that an agent takes, and those that she lets go for them."""
 
 
 @attrs.frozen
@@ -17,10 +22,10 @@ class Leftovers(evenhand.Improver):
     name = "leftovers"
 
     def improve(self, state: State, bundles: Allocation) -> list[list[int]]:
-        handout = _Handout(state, bundles)
-        while handout.round():
+        growing, budget = [dict.fromkeys(bundle) for bundle in bundles], patience(state.budget)
+        while _round(state, growing, budget):
             pass
-        return handout.bundles
+        return [list(bundle) for bundle in growing]
 
 
 def standing(state: State, agent: int, value: Fraction) -> tuple[bool, Fraction]:
@@ -31,76 +36,102 @@ def standing(state: State, agent: int, value: Fraction) -> tuple[bool, Fraction]
     return bool(value), value / (everything or 1)
 
 
-class _Handout:
-    def __init__(self, state: State, bundles: Allocation) -> None:
-        self.state, self.oracles = state, state.instance.oracles
-        self.bundles = [list(bundle) for bundle in bundles]
-        self.spare = state.instance.supply(state.instance.n) - state.instance.holders(bundles)
-        self.unused = self.spare > 0
-        self.wishes: dict[int, np.ndarray] = {}
-        self.released = False
+class _RowTaker:
+    """An agent whose value is one row. She takes from one sorted list of wishes, as long as the next one helps."""
 
-    def round(self) -> bool:
-        """Serve until nobody gains. True if an agent at her capacity let a good go, which others may want."""
-        self.wishes, self.released = {}, False
-        values = [oracle.value(bundle) for oracle, bundle in zip(self.oracles, self.bundles, strict=True)]
-        queue = sorted((standing(self.state, agent, value), agent) for agent, value in enumerate(values))
-        while queue and self.unused.any():
-            _, agent = heapq.heappop(queue)
-            oracle = self.oracles[agent]
-            if goods := self._next_additive(agent) if oracle.additive else self._next(agent):
-                self._give(agent, goods)
-                values[agent] = (
-                    values[agent] + oracle.value(goods)
-                    if oracle.additive
-                    else oracle.value(self.bundles[agent])
-                )
-                heapq.heappush(queue, (standing(self.state, agent, values[agent]), agent))
-        return self.released
+    def __init__(
+        self, oracle: evenhand.Oracle, row: evenhand.Row, bundle: Bundle, offered: np.ndarray
+    ) -> None:
+        self.row, self.has_capacity = row, oracle.capacity is not None
+        offered = offered[row.integers[offered] > 0]
+        self.wishes = offered.astype(np.int32)[best_first(row.integers[offered])]
+        ranked = sorted(zip(row.integers[list(bundle)].tolist(), bundle, strict=True), reverse=True)
+        self.counted = ranked[: row.best][::-1]  # a heap of the goods that make her value, the least first
+        self.worth = sum(worth for worth, _ in self.counted)
 
-    def _on_offer(self, agent: int) -> np.ndarray:
-        offered = self.unused.copy()
-        offered[self.bundles[agent]] = False
-        return np.flatnonzero(offered)
+    @property
+    def value(self) -> Fraction:
+        return Fraction(
+            self.worth if self.row.ceiling is None else min(self.worth, self.row.ceiling), self.row.scale
+        )
 
-    def _next_additive(self, agent: int) -> list[int]:
-        """Her gains do not depend on her bundle, so one sorted list of wishes serves the whole round."""
-        if agent not in self.wishes:
-            row = self.oracles[agent].row
-            assert row is not None
-            offered = self._on_offer(agent)
-            offered = offered[row.integers[offered] > 0]
-            self.wishes[agent] = offered.astype(np.int32)[best_first(row.integers[offered])]
-        wishes = self.wishes[agent]
-        place = first_available(wishes, self.unused)
-        if place is None:
+    def take(self, unused: np.ndarray) -> Trade | None:
+        place, row = first_available(self.wishes, unused), self.row
+        if place is None or row.best == 0 or (row.ceiling is not None and self.worth >= row.ceiling):
+            return None
+        good, self.wishes = int(self.wishes[place]), self.wishes[place + 1 :]
+        worth, displaced = int(row.integers[good]), []
+        if len(self.counted) == row.best:
+            if worth <= self.counted[0][0]:
+                return None
+            least, outdone = heapq.heappop(self.counted)
+            self.worth -= least
+            displaced = [outdone] if self.has_capacity else []
+        heapq.heappush(self.counted, (worth, good))
+        self.worth += worth
+        return [good], displaced
+
+
+class _QueryTaker:
+    """Any other agent. She is asked about every good on offer."""
+
+    def __init__(self, oracle: evenhand.Oracle, bundle: Bundle, budget: evenhand.Budget) -> None:
+        self.oracle, self.bundle, self.budget = oracle, bundle, budget
+
+    @property
+    def value(self) -> Fraction:
+        return self.oracle.value(self.bundle)
+
+    def take(self, unused: np.ndarray) -> Trade | None:
+        bundle = list(self.bundle)
+        offered = np.setdiff1d(np.flatnonzero(unused), bundle).astype(np.intp)
+        gain = gains(self.oracle, bundle, offered, self.budget)
+        goods = [int(offered[gain.argmax()])] if gain.any() else self._complements(bundle, offered.tolist())
+        kept = set(self.oracle.best_part(bundle + goods))
+        if self.oracle.value(kept) <= self.value:
+            return None
+        return [good for good in goods if good in kept], [good for good in bundle if good not in kept]
+
+    def _complements(self, bundle: list[int], offered: list[int]) -> list[int]:
+        """Goods that add something together, though none does alone."""
+        value, extra = self.value, offered
+        worth = self.oracle.ask if self.oracle.rows is None else self.oracle.value
+        if worth(bundle + extra) <= value:
             return []
-        self.wishes[agent] = wishes[place + 1 :]
-        return [int(wishes[place])]
-
-    def _next(self, agent: int) -> list[int]:
-        oracle, bundle, offered = self.oracles[agent], self.bundles[agent], self._on_offer(agent)
-        gain = gains(oracle, bundle, offered)
-        if gain.any():
-            return [int(offered[gain.argmax()])]
-        # Complements: no single good adds anything, but several together do.
-        extra: list[int] = offered.tolist()
-        value = oracle.value(bundle)
-        if not oracle.can_value(len(bundle) + len(extra)) or oracle.value(bundle + extra) == value:
-            return []
-        for good in offered.tolist():
-            fewer = [other for other in extra if other != good]
-            if oracle.value(bundle + fewer) > value:
+        for good in offered:
+            if not self.budget.seconds_left:
+                return []
+            if worth(bundle + (fewer := [other for other in extra if other != good])) > value:
                 extra = fewer
-        return extra
+        return extra if self.oracle.can_value(len(bundle) + len(extra)) else []
 
-    def _give(self, agent: int, goods: list[int]) -> None:
-        oracle, bundle = self.oracles[agent], self.bundles[agent]
-        bundle += goods
-        self.spare[goods] -= 1
-        if oracle.capacity is not None and len(bundle) > oracle.capacity:
-            kept = oracle.best_part(bundle)
-            dropped = [good for good in bundle if good not in kept]
-            self.spare[dropped] += 1
-            self.bundles[agent], self.released, goods = list(kept), True, goods + dropped
-        self.unused[goods] = self.spare[goods] > 0
+
+def _round(state: State, bundles: list[Bundle], budget: evenhand.Budget) -> bool:
+    """Serve until nobody gains. True if an agent at her capacity let a good go, which others may want."""
+    instance = state.instance
+    spare = instance.supply(instance.n) - instance.holders(bundles)
+    unused, released = spare > 0, False
+    takers: dict[int, _RowTaker | _QueryTaker] = {}
+    queue = sorted(
+        (standing(state, agent, oracle.value(bundles[agent])), agent)
+        for agent, oracle in enumerate(instance.oracles)
+    )
+    while queue and unused.any():
+        _, agent = heapq.heappop(queue)
+        oracle, bundle = instance.oracles[agent], bundles[agent]
+        if agent not in takers and oracle.row is not None:
+            offered = unused.copy()
+            offered[list(bundle)] = False
+            takers[agent] = _RowTaker(oracle, oracle.row, bundle, np.flatnonzero(offered))
+        taker = takers.setdefault(agent, _QueryTaker(oracle, bundle, budget))
+        if (oracle.row is not None or budget.seconds_left) and (trade := taker.take(unused)):
+            taken, given_up = trade
+            bundle.update(dict.fromkeys(taken))
+            for good in given_up:
+                del bundle[good]
+            spare[taken] -= 1
+            spare[given_up] += 1
+            unused[taken + given_up] = spare[taken + given_up] > 0
+            released = released or bool(given_up)
+            heapq.heappush(queue, (standing(state, agent, taker.value), agent))
+    return released

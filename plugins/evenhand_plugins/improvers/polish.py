@@ -1,3 +1,4 @@
+import itertools
 from fractions import Fraction
 
 import attrs
@@ -9,7 +10,7 @@ from evenhand_plugins.covering.problem import Appeal, Demand, Stock
 from evenhand_plugins.covering.ratio import Ascent
 from evenhand_plugins.improvers.exchange import Exchange
 from evenhand_plugins.improvers.leftovers import Leftovers
-from evenhand_plugins.margins import losses
+from evenhand_plugins.margins import losses, patience
 
 
 @attrs.frozen
@@ -32,22 +33,18 @@ class Polish(evenhand.Improver):
         )
         budget = state.budget.part(steps, time=0.7)
         shares = {agent: share.upper for agent, share in enumerate(state.shares) if share.upper}
-        polished = _without_waste(state, [list(bundle) for bundle in bundles])
+        tidied = _without_waste(state, [list(bundle) for bundle in bundles])
         if not shares or budget.exhausted:
-            return polished
-        appeal = Appeal(instance, shares)
+            return tidied
+        appeal, polished = Appeal(state, shares), list(tidied)
         Exchange(instance, shares, appeal, polished).run(budget.part(steps / 4))
-        polished = _without_waste(
-            state, _levelled(state, shares, appeal, polished, budget.part(budget.steps_left * 3 / 4))
-        )
-        Exchange(instance, shares, appeal, polished).run(budget)
+        polished = _levelled(state, shares, appeal, polished, budget.part(budget.steps_left * 3 / 4))
         polished = _without_waste(state, polished)
-        # Aiming at the shares' lower bounds, a better ratio to the upper ones can still cost an agent her target.
-        if any(not state.accepts(agent, polished[agent]) for agent in shares) and all(
-            map(state.accepts, range(instance.n), bundles)
-        ):
-            return _without_waste(state, [list(bundle) for bundle in bundles])
-        return polished
+        Exchange(instance, shares, appeal, polished).run(budget)
+        # Where the targets are the shares' lower bounds, better ratios to the upper ones can lose ground on them.
+        return (
+            _without_waste(state, polished) if state.progress(polished) >= state.progress(tidied) else tidied
+        )
 
 
 def _levelled(
@@ -81,13 +78,17 @@ def _levelled(
 
 def _without_waste(state: State, bundles: list[list[int]]) -> list[list[int]]:
     """Take each good from an agent to whom it adds nothing, and hand out what is unused, until nothing moves."""
-    oracles = state.instance.oracles
-    bundles = [_essentials(oracle, bundle) for oracle, bundle in zip(oracles, bundles, strict=True)]
+    budget = patience(state.budget)
+
+    def trimmed(agent: int, bundle: list[int]) -> list[int]:
+        oracle = state.instance.oracles[agent]
+        return _essentials(oracle, bundle) if oracle.rows is not None or budget.seconds_left else bundle
+
+    bundles = list(itertools.starmap(trimmed, enumerate(bundles)))
     while True:
         topped_up = Leftovers().improve(state, tuple(map(tuple, bundles)))
         bundles = [
-            old if old == new else _essentials(oracle, new)
-            for oracle, old, new in zip(oracles, bundles, topped_up, strict=True)
+            new if new == bundles[agent] else trimmed(agent, new) for agent, new in enumerate(topped_up)
         ]
         if bundles == topped_up:
             return bundles

@@ -2,6 +2,7 @@ import attrs
 
 import evenhand
 from evenhand import Allocation, State
+from evenhand_plugins.margins import patience
 
 
 @attrs.frozen
@@ -11,7 +12,7 @@ class SpareCopies(evenhand.Improver):
     name = "spare-copies"
 
     def improve(self, state: State, bundles: Allocation) -> list[list[int]]:
-        instance = state.instance
+        instance, budget = state.instance, patience(state.budget)
         copies = instance.copies(bundles)
         kept = [list(bundle) for bundle in bundles]
         held = [(good, agent) for agent, bundle in enumerate(bundles) for good in bundle if copies[good]]
@@ -21,7 +22,7 @@ class SpareCopies(evenhand.Improver):
             return cost is not None, -(cost or 0)
 
         for good, agent in sorted(held, key=dearest_first):
-            if copies[good]:
+            if copies[good] and (instance.oracles[agent].rows is not None or budget.seconds_left):
                 without = [other for other in kept[agent] if other != good]
                 if state.accepts(agent, without):
                     kept[agent] = without

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import evenhand
-
-from .bounds import QuickBounds
-from .enumeration import Enumerate
-from .given import Given
-from .milp import Milp
-from .search import Search
+from evenhand_plugins.shares.bounds import QuickBounds
+from evenhand_plugins.shares.enumeration import Enumerate
+from evenhand_plugins.shares.given import Given
+from evenhand_plugins.shares.milp import Milp
+from evenhand_plugins.shares.search import Search
 
 
 @evenhand.hookimpl

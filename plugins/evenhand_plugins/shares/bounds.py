@@ -9,9 +9,7 @@ import attrs
 import numpy as np
 
 from evenhand import Bounds, Budget, Partition, ShareProblem, Solver
-
-from . import counted, queries
-from .partitioning import maximin_split
+from evenhand_plugins.shares.partitioning import maximin_split
 
 
 @attrs.frozen
@@ -21,6 +19,8 @@ class QuickBounds(Solver):
     name = "bounds"
 
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        from evenhand_plugins.shares import counted, queries
+
         if problem.oracle.row is None:
             return queries.quick_bounds(problem, budget)
         if not is_number_partitioning(problem):

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import attrs
 
 from evenhand import Bounds, Budget, ShareProblem, Solver
-from evenhand_plugins.highs import offers_model
+from evenhand_plugins.valuations.linear import offers_model
 
-from .queries import Inquiry, improve, prove
+if TYPE_CHECKING:
+    from evenhand_plugins.shares.queries import Inquiry
 
 _LOCAL_STEPS = 400_000
 _SHORT_EFFORT = 800_000
@@ -26,6 +29,8 @@ class Enumerate(Solver):
     steps: int | None = attrs.field(default=None, validator=attrs.validators.optional(attrs.validators.ge(0)))
 
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
+        from evenhand_plugins.shares.queries import Inquiry, improve, prove
+
         inquiry = Inquiry(problem, budget)
         inquiry.run(improve, min(budget.steps_left / 3, _LOCAL_STEPS))
         inquiry.run(prove, self._effort(inquiry) if self.steps is None else self.steps)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import attrs
 
 from evenhand import Bounds, Budget, ShareProblem, Solver
-
-from . import counted
-from .bounds import is_number_partitioning, partition_numbers
+from evenhand_plugins.shares.bounds import is_number_partitioning, partition_numbers
 
 
 @attrs.frozen
@@ -22,5 +20,7 @@ class Search(Solver):
 
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
         if not is_number_partitioning(problem):
+            from evenhand_plugins.shares import counted
+
             return counted.solve(problem, budget)
         return partition_numbers(problem, budget, exact=True)

@@ -91,3 +91,37 @@ class RowValuation(evenhand.Valuation):
     def cvxpy_model(self, chosen: Any, positions: Mapping[str, int]) -> evenhand.CvxpyModel | None:
         rows = self.as_rows(positions)
         return None if rows is None else rows_model(rows, chosen)
+
+
+def oracle_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
+    """An agent's value, within her capacity, for the goods that the 0/1 cvxpy vector `chosen` picks.
+
+    `None` if her valuation has neither rows nor a model, or has numbers beyond floating point.
+    """
+    import cvxpy
+
+    if oracle.rows is not None:
+        return rows_model(oracle.rows, chosen)
+    if oracle.capacity is None:
+        return _own_model(oracle, chosen)
+    kept = cvxpy.Variable(len(oracle.goods), boolean=True)
+    model = _own_model(oracle, kept)
+    if model is None:
+        return None
+    within_capacity = [kept <= chosen, cvxpy.sum(kept) <= oracle.capacity]
+    return attrs.evolve(model, constraints=[*model.constraints, *within_capacity])
+
+
+def _own_model(oracle: evenhand.Oracle, chosen: Any) -> evenhand.CvxpyModel | None:
+    try:
+        model = oracle.valuation.cvxpy_model(chosen, oracle.positions)
+    except Exception as crash:
+        raise oracle.fault(f"failed to give a cvxpy model: {type(crash).__name__}: {crash}") from crash
+    if not isinstance(model, evenhand.CvxpyModel | None):
+        raise oracle.fault(f"gave a {type(model).__name__} as its model, not an evenhand.CvxpyModel")
+    return model
+
+
+def offers_model(oracle: evenhand.Oracle) -> bool:
+    """Whether `oracle_model` is worth calling. This does not import cvxpy."""
+    return oracle.rows is not None or type(oracle.valuation).cvxpy_model is not evenhand.Valuation.cvxpy_model

@@ -28,6 +28,16 @@ def test_fewest_possible_is_said_only_when_proven():
     assert "fewest" not in invoke("allocate", NO_MMS, "--spec", "match-n-fill").stdout
 
 
+def test_the_verdict_names_the_cap_and_the_cost(tmp_path):
+    assert (
+        "the fewest possible within the cap of 1 a good"
+        in invoke("allocate", NO_MMS, "--set", "promise.per_good=1").stdout
+    )
+    (tmp_path / "costs.csv").write_text("agent,a,b,c\nx,1,1,2\ny,1,1,2\nsupply,1,1,2\ncopy cost,0.5,1.5,9\n")
+    answer = invoke("allocate", tmp_path / "costs.csv", "--set", "alpha=4/3")
+    assert answer.stdout.endswith("with 2 copies at a cost of 2, the least cost possible.\n")
+
+
 def test_json_has_the_fixed_keys_and_partitions_only_on_request():
     stored = json.loads(invoke("allocate", NO_MMS, "--format", "json").stdout)
     assert list(stored)[:5] == ["format", "spec", "status", "ratio", "out_of"]
@@ -84,7 +94,7 @@ def test_verify_prints_the_promise_that_it_checked(tmp_path):
     answer = invoke("verify", NO_MMS, tmp_path / "result.json", "--spec", "six-sevenths")
     assert answer.exit_code == 0
     assert (
-        "promise of six-sevenths: every agent gets at least 6/7 of their maximin share, with at most 1 copy"
+        "this promise: every agent gets at least 6/7 of their maximin share, with at most 1 copy"
         in answer.stdout
     )
 

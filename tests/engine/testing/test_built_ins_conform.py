@@ -7,8 +7,9 @@ import attrs
 
 import evenhand
 from evenhand import hooks
+from evenhand.documents.fields import parameters
 from evenhand.documents.located import Place
-from evenhand.documents.typed import Reader, parameters
+from evenhand.documents.typed import Reader
 from evenhand.registry import installed
 from evenhand.testing import conformance
 

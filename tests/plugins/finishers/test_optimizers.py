@@ -14,26 +14,28 @@ from support.instances import CASES
 @pytest.mark.parametrize(("costs", "per_good"), [(False, None), (True, None), (False, 0), (True, 1)])
 def test_the_least_cost_or_else_the_best_ratio(costs, per_good, supplies):
     rng, seen = random.Random(f"{costs} {per_good} {supplies}"), Counter()
-    for _ in range(30):
+    while seen[True] < 6:
         document = contested_instance(rng, costs, supplies)
         brute = Brute(document, per_good)
         outcomes = brute.outcomes()
         # Asking for more than the share makes copies needed far more often.
         alpha = rng.choice([1, max(1, max(outcomes)[0])])
+        full = [(cost, copies) for ratio, cost, copies in outcomes if ratio >= alpha]
+        seen[contested := not full or min(full)[1] > 0] += 1
+        if not contested and seen[False] > 10:
+            continue
         result = evenhand.allocate(document, overrides={"promise.per_good": per_good, "alpha": alpha})
         bundles = brute.bundles_of(result)
-        full = [(cost, copies) for ratio, cost, copies in outcomes if ratio >= alpha]
         if full:
             assert (result.status, brute.spending(bundles)) == ("proven", min(full))
             assert brute.ratio(bundles) >= alpha
-            assert result.copies.cost == result.copies.cost_lower_bound == min(full)[0]
+            assert result.copies.cost == min(full)[0]
+            assert result.copies.cost_lower_bound in (result.copies.cost, None)
             assert result.copies.lower_bound == min(copies for _, copies in full)
         else:
             assert (result.status, brute.ratio(bundles)) == ("broken", max(outcomes)[0])
             assert brute.spending(bundles) is not None
             assert "out of reach" in result.notes[0]
-        seen[not full or min(full)[1] > 0] += 1
-    assert seen[True] >= 3
 
 
 @pytest.mark.parametrize("supplies", [False, True])
@@ -101,3 +103,13 @@ def test_with_no_time_it_is_still_within_the_papers_bound():
     result = evenhand.allocate(CASES / "no-mms-4x11.csv", time_limit=0)
     assert result.status != "broken"
     assert result.copies.total <= result.promise.copies == 2
+
+
+def test_no_count_is_promised_for_a_share_of_fewer_bundles():
+    result = evenhand.allocate(CASES / "no-mms-3x9.csv", overrides={"out_of": 2})
+    assert (result.status, result.promise.copies, result.copies.total) == ("proven", None, 3)
+
+
+def test_a_tradeoff_refuses_a_finisher_that_ignores_the_limit():
+    with pytest.raises(evenhand.InputError, match="keeps within the promised copies"):
+        evenhand.tradeoff(CASES / "no-mms-3x9.csv", overrides={"finish": "match-n-fill"})

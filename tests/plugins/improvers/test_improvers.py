@@ -38,7 +38,7 @@ def test_margins_have_the_exact_sign():
     for brute, state, bundles in random_allocations(1):
         for value, oracle, bundle in zip(brute.values, state.instance.oracles, bundles, strict=True):
             held, others = frozenset(bundle), np.setdiff1d(np.arange(len(brute.names)), bundle).astype(int)
-            assert (gains(oracle, bundle, others) > 0).tolist() == [
+            assert (gains(oracle, bundle, others, state.budget) > 0).tolist() == [
                 value(held | {good}) > value(held) for good in others
             ]
             assert (losses(oracle, bundle) > 0).tolist() == [
@@ -90,3 +90,29 @@ def test_on_small_instances_polish_reaches_the_best_worst_ratio(seed):
     rng = random.Random(seed)
     rows = [[rng.randint(1, 40) for _ in range(8)] for _ in range(3)]
     assert evenhand.allocate(rows).ratio == evenhand.allocate(rows, max_copies=0).ratio_bound
+
+
+def test_polish_loses_no_ground_on_targets_at_the_lower_bounds():
+    rng = random.Random(5)
+    weak = {"shares": "bounds", "alpha": "21/20", "promise.per_good": 0}
+    for _ in range(12):
+        common = [rng.randint(1, 10**4) for _ in range(9)]
+        rows = [[value + rng.randint(0, 99) for value in common] for _ in range(3)]
+        assert (
+            evenhand.allocate(rows, "three-quarters", overrides=weak | {"improve": ["polish"]}).copies.total
+            == 0
+        )
+
+
+def test_a_capacity_does_not_make_the_run_try_every_subset():
+    goods, asked = [f"g{at}" for at in range(40)], []
+
+    def liking(shift):
+        return lambda held: asked.append(held) or sum((int(good[1:]) + shift) % 40 for good in held)
+
+    agents = {name: liking(10 * at) for at, name in enumerate("xyz")}
+    result = evenhand.allocate(
+        agents, "derandomized-bundles", goods=goods, capacity=4, overrides={"shares": "bounds"}
+    )
+    assert max(map(len, result.bundles.values())) == 4
+    assert len(asked) < 91_390  # 40 choose 4

@@ -4,9 +4,11 @@ import csv
 import json
 import os
 import random
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 
@@ -91,6 +93,20 @@ def test_planted_partitions_are_found(patterns, size, times, worth):
         values += [high - low for low, high in zip([0, *cuts], [*cuts, worth], strict=True)]
     share = share_of([*values, 0, 0], [times] * (len(values) + 2), patterns * times, size)
     assert (share.lower, share.upper) == (worth, worth)
+
+
+def test_the_users_own_runs_of_highs_do_not_disable_ours(open_cases):
+    def after_a_run_with_two_threads():
+        theirs = highspy.Highs()
+        theirs.setOptionValue("output_flag", False)
+        theirs.setOptionValue("threads", 2)
+        theirs.addVar(0, 1)
+        theirs.run()
+        test_each_method_alone_is_sound_and_does_its_part(open_cases[:10], cover, 8, 8)
+        return share_of([7, 5, 4, 4, 3], [1] * 5, 2, 3, "milp")
+
+    with ThreadPoolExecutor(1) as fresh_thread:
+        assert fresh_thread.submit(after_a_run_with_two_threads).result().upper == 11
 
 
 def test_a_unit_outside_the_best_can_be_needed():

@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from evenhand.documents.located import Place
-from evenhand.documents.typed import as_whole_number
+from evenhand.documents.scalars import as_whole_number
 from evenhand.errors import InputError
 from evenhand.study.workers.keeper import Stopped, Worker
 

@@ -6,7 +6,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .stock import Pattern, Stock, Work
+from evenhand_plugins.shares.counted.stock import Pattern, Stock, Work
 
 _MOST_CELLS = 1_000_000
 """Bundles times goods. The stack holds that many numbers, and no larger search would ever end."""

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .pricing import FULL_PRICE, cheapest
-from .stock import Pattern, Stock, Work
+from evenhand_plugins.shares.counted.pricing import FULL_PRICE, cheapest
+from evenhand_plugins.shares.counted.stock import Pattern, Stock, Work
 
 _MOST_KINDS = 400
 _MOST_REMEMBERED = 3_000
@@ -115,7 +115,8 @@ class _Master:
         self.patterns: dict[Pattern, None] = {}
         self._units = units
         self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+        # No count of threads: HiGHS refuses one that differs from that of an earlier run in this thread.
+        for option, value in {"output_flag": False, "presolve": "off"}.items():
             self._highs.setOptionValue(option, value)
         count = len(units)
         self._highs.addRows(count, np.full(count, -np.inf), np.array(units, float), 0, [], [], [])

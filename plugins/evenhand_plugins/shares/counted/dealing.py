@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evenhand import Partition
-
-from .shelf import Shelf
+from evenhand_plugins.shares.counted.shelf import Shelf
 
 
 def deal(shelf: Shelf) -> Partition:

@@ -7,7 +7,7 @@ from bisect import bisect_left, insort
 from collections import Counter
 from typing import TypeAlias
 
-from .stock import Pattern, Stock, Work
+from evenhand_plugins.shares.counted.stock import Pattern, Stock, Work
 
 _MOST_PARTS = 1_000
 _MOST_CACHED_PATTERNS = 2_000

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .shelf import Indices
-from .stock import Pattern, Stock, Work
+from evenhand_plugins.shares.counted.shelf import Indices
+from evenhand_plugins.shares.counted.stock import Pattern, Stock, Work
 
 FULL_PRICE = 2**32
 _MOST_STATES = 400_000

@@ -10,13 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from evenhand import Bounds, Budget, Partition, Row, ShareProblem
-
-from .completion import complete
-from .covering import cover
-from .dealing import deal
-from .exchange import exchange
-from .shelf import Shelf
-from .stock import Stock
+from evenhand_plugins.shares.counted.completion import complete
+from evenhand_plugins.shares.counted.covering import cover
+from evenhand_plugins.shares.counted.dealing import deal
+from evenhand_plugins.shares.counted.exchange import exchange
+from evenhand_plugins.shares.counted.shelf import Shelf
+from evenhand_plugins.shares.counted.stock import Stock
 
 _METHODS = ((exchange, 0), (complete, 300), (cover, 600))
 """Each method, and the steps that those before it have to themselves."""

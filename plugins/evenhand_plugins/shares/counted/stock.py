@@ -9,8 +9,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from evenhand import Partition
-
-from .shelf import Shelf
+from evenhand_plugins.shares.counted.shelf import Shelf
 
 R = TypeVar("R")
 Work: TypeAlias = Generator[int, None, R]

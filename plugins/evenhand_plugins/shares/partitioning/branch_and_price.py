@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .catalogue import Catalogue, Listing, most_members
-from .covers import NOTHING, Covers
-from .exact_cover import ExactCover, Status
-from .machine import Indices, Work
-from .problem import Kinds, Problem
-from .relaxation import NOISE, model, relax
-from .tariff import FULL_COST, NO_CUTOFF, Window, cost, new_window
+from evenhand_plugins.shares.partitioning.catalogue import Catalogue, Listing, most_members
+from evenhand_plugins.shares.partitioning.covers import NOTHING, Covers
+from evenhand_plugins.shares.partitioning.exact_cover import ExactCover, Status
+from evenhand_plugins.shares.partitioning.machine import Indices, Work
+from evenhand_plugins.shares.partitioning.problem import Kinds, Problem
+from evenhand_plugins.shares.partitioning.relaxation import NOISE, model, relax
+from evenhand_plugins.shares.partitioning.tariff import FULL_COST, NO_CUTOFF, Window, cost, new_window
 
 # These limits keep the memory within its budget, and every sum of prices within a word.
 MOST_KINDS = 250

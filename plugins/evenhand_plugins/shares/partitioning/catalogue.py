@@ -10,11 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .covers import NOTHING, Covers
-from .machine import SLICE, Floats, Indices, Ints, Machine, Work, kernel, subroutine
-from .problem import Kinds
-from .subset_sums import Table, empty_table, first_at_least, most_tabulated, tabulate
-from .tariff import Tariff, Window, cost, new_tariff, outlook
+from evenhand_plugins.shares.partitioning.covers import NOTHING, Covers
+from evenhand_plugins.shares.partitioning.machine import (
+    SLICE,
+    Floats,
+    Indices,
+    Ints,
+    Machine,
+    Work,
+    kernel,
+    subroutine,
+)
+from evenhand_plugins.shares.partitioning.problem import Kinds
+from evenhand_plugins.shares.partitioning.subset_sums import (
+    Table,
+    empty_table,
+    first_at_least,
+    most_tabulated,
+    tabulate,
+)
+from evenhand_plugins.shares.partitioning.tariff import Tariff, Window, cost, new_tariff, outlook
 
 TICKS_PER_LOOKUP = 16
 

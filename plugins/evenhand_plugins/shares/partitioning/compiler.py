@@ -13,8 +13,7 @@ import numba
 from numba.extending import register_jitable
 
 from evenhand import Budget
-
-from .machine import Function, Machine
+from evenhand_plugins.shares.partitioning.machine import Function, Machine
 
 ANNOUNCEMENT = "Compiling the share solver. This happens once, and does not count against the time limit."
 

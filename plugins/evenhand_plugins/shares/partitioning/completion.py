@@ -15,8 +15,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .machine import SLICE, Ints, Work, kernel, subroutine
-from .problem import TICKS_PER_GOOD, Kinds, Problem
+from evenhand_plugins.shares.partitioning.machine import SLICE, Ints, Work, kernel, subroutine
+from evenhand_plugins.shares.partitioning.problem import TICKS_PER_GOOD, Kinds, Problem
 
 NONE = -1
 

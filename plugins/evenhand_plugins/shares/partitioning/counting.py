@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .machine import Ints
+from evenhand_plugins.shares.partitioning.machine import Ints
 
 
 def counting_bound(values: Ints, bundles: int) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .machine import Indices, Ints
+from evenhand_plugins.shares.partitioning.machine import Indices, Ints
 
 NOTHING = -1
 

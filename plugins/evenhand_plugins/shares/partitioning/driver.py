@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from evenhand import Budget
-
-from .machine import INTERPRETER, Machine, Work, compiled, is_loaded
-from .problem import TICKS_PER_GOOD, Problem
+from evenhand_plugins.shares.partitioning.machine import INTERPRETER, Machine, Work, compiled, is_loaded
+from evenhand_plugins.shares.partitioning.problem import TICKS_PER_GOOD, Problem
 
 TICKS_PER_STEP = 200
 HUGE_TICKS_PER_STEP = 2

@@ -15,10 +15,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .machine import SLICE, Floats, Indices, Work, fastest, kernel, subroutine
-from .simplex import PIVOTS_PER_KIND, VACANT, Basis, Columns, Scratch, new_scratch, raise_prices
-from .subset_sums import first_at_least
-from .tariff import MOST_PRICE
+from evenhand_plugins.shares.partitioning.machine import (
+    SLICE,
+    Floats,
+    Indices,
+    Work,
+    fastest,
+    kernel,
+    subroutine,
+)
+from evenhand_plugins.shares.partitioning.simplex import (
+    PIVOTS_PER_KIND,
+    VACANT,
+    Basis,
+    Columns,
+    Scratch,
+    new_scratch,
+    raise_prices,
+)
+from evenhand_plugins.shares.partitioning.subset_sums import first_at_least
+from evenhand_plugins.shares.partitioning.tariff import MOST_PRICE
 
 NONE = -1
 STRUCK = -1

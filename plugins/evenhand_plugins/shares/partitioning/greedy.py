@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .heap import heapify, sift_down
-from .machine import Ints, kernel
+from evenhand_plugins.shares.partitioning.heap import heapify, sift_down
+from evenhand_plugins.shares.partitioning.machine import Ints, kernel
 
 UNPLACED = -1
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .heap import heapify, sift_down
-from .machine import Ints, Machine, subroutine
-from .subset_sums import Table, empty_table, tabulate
+from evenhand_plugins.shares.partitioning.heap import heapify, sift_down
+from evenhand_plugins.shares.partitioning.machine import Ints, Machine, subroutine
+from evenhand_plugins.shares.partitioning.subset_sums import Table, empty_table, tabulate
 
 
 class Halving(NamedTuple):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .machine import Ints, subroutine
+from evenhand_plugins.shares.partitioning.machine import Ints, subroutine
 
 
 @subroutine

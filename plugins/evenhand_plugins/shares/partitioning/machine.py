@@ -89,7 +89,7 @@ def compiled(budget: Budget) -> Machine:
     if _compiled is None:
         with budget.off_the_clock(), _loading:
             if _compiled is None:
-                from .compiler import compile_kernels
+                from evenhand_plugins.shares.partitioning.compiler import compile_kernels
 
                 _compiled = Machine(np.int64, compile_kernels(_kernels, _subroutines, budget))
     return _compiled

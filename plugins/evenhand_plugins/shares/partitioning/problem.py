@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .greedy import UNPLACED, place_greedily
-from .machine import Indices, Ints, Machine
+from evenhand_plugins.shares.partitioning.greedy import UNPLACED, place_greedily
+from evenhand_plugins.shares.partitioning.machine import Indices, Ints, Machine
 
 TICKS_PER_GOOD = 20
 """The cost of sorting the goods and placing them greedily."""

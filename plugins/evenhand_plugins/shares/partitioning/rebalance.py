@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .halving import Halving, halve, new_halving
-from .machine import SLICE, Ints, Work, kernel, subroutine
-from .problem import Problem
+from evenhand_plugins.shares.partitioning.halving import Halving, halve, new_halving
+from evenhand_plugins.shares.partitioning.machine import SLICE, Ints, Work, kernel, subroutine
+from evenhand_plugins.shares.partitioning.problem import Problem
 
 MOVABLE = 256
 """At most this many goods of a bundle take part in one halving, so that no halving takes long."""

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .catalogue import Catalogue
-from .covers import NOTHING, Covers
-from .machine import Indices, Work
-from .problem import Kinds
-from .simplex import Columns, best_prices
-from .tariff import FULL_COST, MOST_PRICE, Window, cost
+from evenhand_plugins.shares.partitioning.catalogue import Catalogue
+from evenhand_plugins.shares.partitioning.covers import NOTHING, Covers
+from evenhand_plugins.shares.partitioning.machine import Indices, Work
+from evenhand_plugins.shares.partitioning.problem import Kinds
+from evenhand_plugins.shares.partitioning.simplex import Columns, best_prices
+from evenhand_plugins.shares.partitioning.tariff import FULL_COST, MOST_PRICE, Window, cost
 
 NOISE = 1021
 """Costs are raised by less than this, since the simplex method stalls on ties."""

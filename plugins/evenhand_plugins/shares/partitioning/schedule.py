@@ -5,12 +5,16 @@ from __future__ import annotations
 import contextlib
 from typing import Any
 
-from .branch_and_price import BranchAndPrice, OutOfReachError, within_reach
-from .completion import complete
-from .machine import SLICE, Work
-from .problem import Problem
-from .rebalance import rebalance
-from .subset_sums import most_tabulated
+from evenhand_plugins.shares.partitioning.branch_and_price import (
+    BranchAndPrice,
+    OutOfReachError,
+    within_reach,
+)
+from evenhand_plugins.shares.partitioning.completion import complete
+from evenhand_plugins.shares.partitioning.machine import SLICE, Work
+from evenhand_plugins.shares.partitioning.problem import Problem
+from evenhand_plugins.shares.partitioning.rebalance import rebalance
+from evenhand_plugins.shares.partitioning.subset_sums import most_tabulated
 
 FIRST_STRIDE = 256
 """Weakening starts this small a fraction of the interval below the upper bound."""

@@ -15,7 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .machine import SLICE, Floats, Indices, Work, fastest, kernel, subroutine
+from evenhand_plugins.shares.partitioning.machine import (
+    SLICE,
+    Floats,
+    Indices,
+    Work,
+    fastest,
+    kernel,
+    subroutine,
+)
 
 VACANT = -1
 PIVOTS_PER_KIND = 20

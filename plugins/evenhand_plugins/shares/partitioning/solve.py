@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from evenhand import Budget
-
-from .counting import peel
-from .driver import drive
-from .greedy import UNPLACED
-from .machine import WORD_LIMIT, Indices, Ints, Machine
-from .problem import Problem
-from .schedule import close, estimate
-from .tiers import offer_tiers
+from evenhand_plugins.shares.partitioning.counting import peel
+from evenhand_plugins.shares.partitioning.driver import drive
+from evenhand_plugins.shares.partitioning.greedy import UNPLACED
+from evenhand_plugins.shares.partitioning.machine import WORD_LIMIT, Indices, Ints, Machine
+from evenhand_plugins.shares.partitioning.problem import Problem
+from evenhand_plugins.shares.partitioning.schedule import close, estimate
+from evenhand_plugins.shares.partitioning.tiers import offer_tiers
 
 
 class Split(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .machine import WORD_LIMIT, Ints, Machine, subroutine
+from evenhand_plugins.shares.partitioning.machine import WORD_LIMIT, Ints, Machine, subroutine
 
 
 class Table(NamedTuple):

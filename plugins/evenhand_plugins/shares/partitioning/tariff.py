@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from .machine import Indices, Ints, Machine, kernel, subroutine
+from evenhand_plugins.shares.partitioning.machine import Indices, Ints, Machine, kernel, subroutine
 
 COST_BITS = 30
 FULL_COST = 1 << COST_BITS

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .greedy import UNPLACED, place_greedily
-from .problem import Problem
+from evenhand_plugins.shares.partitioning.greedy import UNPLACED, place_greedily
+from evenhand_plugins.shares.partitioning.problem import Problem
 
 
 def offer_tiers(problem: Problem) -> None:

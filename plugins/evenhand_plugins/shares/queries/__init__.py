@@ -1,7 +1,7 @@
 """Shares of any valuation, from the values of sets."""
 
-from .exact import prove
-from .inquiry import Inquiry
-from .local import improve, quick_bounds
+from evenhand_plugins.shares.queries.exact import prove
+from evenhand_plugins.shares.queries.inquiry import Inquiry
+from evenhand_plugins.shares.queries.local import improve, quick_bounds
 
 __all__ = ["Inquiry", "improve", "prove", "quick_bounds"]

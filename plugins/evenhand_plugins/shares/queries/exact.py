@@ -5,8 +5,8 @@ from __future__ import annotations
 import functools
 import operator
 
-from .inquiry import Inquiry, Worth, members, plain
-from .local import climb
+from evenhand_plugins.shares.queries.inquiry import Inquiry, Worth, members, plain
+from evenhand_plugins.shares.queries.local import climb
 
 _DEEPEST = 250
 """Goods or bundles. Each is a level of recursion, and no larger search would end."""

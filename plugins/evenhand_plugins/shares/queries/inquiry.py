@@ -10,9 +10,8 @@ import attrs
 import numpy as np
 
 from evenhand import Budget, Partition, ShareProblem
-
-from .. import counted
-from . import opening
+from evenhand_plugins.shares import counted
+from evenhand_plugins.shares.queries import opening
 
 Worth = int | Fraction
 """Whole values are kept as integers, which compare much faster."""

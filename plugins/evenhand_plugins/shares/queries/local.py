@@ -11,8 +11,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from evenhand import Bounds, Budget, ShareProblem
-
-from .inquiry import Inquiry, Worth, members, plain
+from evenhand_plugins.shares.queries.inquiry import Inquiry, Worth, members, plain
 
 _HALVINGS = 6
 _QUICK_STEPS = 20_000

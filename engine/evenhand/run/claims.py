@@ -1,0 +1,117 @@
+"""Each kind of claim in a stored result, held against what was worked out afresh."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+import attrs
+
+from evenhand.errors import quoted
+from evenhand.model.instance import Allocation, Instance
+from evenhand.model.numbers import exact_text
+from evenhand.model.result import AgentResult, Fairness, Result
+from evenhand.model.share import Partition
+from evenhand.run.shares import ShareBook
+from evenhand.verifier import Verdict
+
+
+def held_bundles(instance: Instance, claimed: Result) -> tuple[Allocation, list[str]]:
+    problems = []
+    names = {agent.name for agent in instance.agents}
+    held: dict[str, tuple[int, ...]] = {}
+    for agent in claimed.agents:
+        if agent.name not in names or agent.name in held:
+            problems.append(
+                f"the result lists {quoted(agent.name)}, "
+                + ("twice" if agent.name in held else "who is unknown")
+            )
+        problems += [
+            f"{quoted(agent.name)} holds {quoted(good)}, which is not in the instance"
+            for good in agent.bundle
+            if good not in instance.positions
+        ]
+        held[agent.name] = tuple(
+            instance.positions[good] for good in agent.bundle if good in instance.positions
+        )
+    problems += [
+        f"the result leaves out {quoted(agent.name)}" for agent in instance.agents if agent.name not in held
+    ]
+    return tuple(held.get(agent.name, ()) for agent in instance.agents), problems
+
+
+def false_witnesses(book: ShareBook, claims: Mapping[int, AgentResult]) -> list[str]:
+    """Check each stated partition. One that holds spares the solvers from finding it again."""
+    instance, problems = book.instance, []
+    supply = instance.supply(book.bundles)
+    for at, claim in claims.items():
+        if claim.share.partition is None:
+            continue
+        oracle = instance.oracles[at]
+        bundles = [
+            [instance.positions.get(str(good), -1) for good in bundle] for bundle in claim.share.partition
+        ]
+        fault = Partition.of(bundles).fault(supply, book.bundles)
+        if not fault:
+            # A result lists the goods that count first, which is what makes a huge bundle checkable.
+            partition = Partition.of(b if oracle.can_value(len(b)) else b[: oracle.capacity] for b in bundles)
+            if partition.least_value(oracle) < claim.share.lower:
+                fault = f"does not reach the stated share of {exact_text(claim.share.lower)}"
+            else:
+                book.offer(at, partition)
+        if fault:
+            problems.append(f"the partition for {quoted(claim.name)} {fault}")
+    return problems
+
+
+def false_shares(book: ShareBook, claims: Mapping[int, AgentResult]) -> Iterator[str]:
+    for at, claim in claims.items():
+        found, stated = book.bounds[at], claim.share
+        if stated.upper < max(found.lower, stated.lower) or not 0 <= stated.lower <= found.upper:
+            yield (
+                f"the share of {quoted(claim.name)} is {_interval(found.lower, found.upper)}, "
+                f"not {_interval(stated.lower, stated.upper)} as stated"
+            )
+
+
+def _interval(lower: Fraction, upper: Fraction) -> str:
+    return exact_text(lower) if lower == upper else f"from {exact_text(lower)} to {exact_text(upper)}"
+
+
+def false_totals(instance: Instance, claimed: Result, verdict: Verdict) -> Iterator[str]:
+    stated = claimed.values
+    for agent, value in zip(instance.agents, verdict.values, strict=True):
+        if stated.get(agent.name, value) != value:
+            yield f"{quoted(agent.name)} gets {exact_text(value)}, not {exact_text(stated[agent.name])} as stated"
+    for key in ("total", "per_good", "cost"):
+        found, said = getattr(verdict.copies, key), getattr(claimed.copies, key)
+        if found != said:
+            yield f"the copies' {key} is {exact_text(found)}, not {exact_text(said)} as stated"
+    if verdict.copies.goods != claimed.copies.goods:
+        yield "the copied goods are not those stated"
+    if sorted(verdict.unallocated) != sorted(claimed.unallocated):
+        yield "the unallocated goods are not those stated"
+    ratio = min((agent.ratio for agent in claimed.agents if agent.ratio is not None), default=Fraction(1))
+    if ratio != claimed.ratio:
+        yield f"the result's values and shares give the ratio {ratio}, not {claimed.ratio} as stated"
+
+
+def false_bounds(claimed: Result, verdict: Verdict) -> Iterator[str]:
+    """Bounds on all allocations that this very one goes beyond."""
+    stated, found = claimed.copies, verdict.copies
+    beaten = (stated.lower_bound or 0) > found.total or (stated.cost_lower_bound or 0) > found.cost
+    aimed_at = 1 if claimed.pipeline.get("alpha") == "auto" else claimed.promise.alpha
+    if beaten and verdict.status == "proven" and verdict.ratio >= aimed_at:
+        yield "the stated lower bound is above the result's own copies"
+    if claimed.ratio_bound is not None and claimed.ratio_bound < verdict.ratio:
+        yield "the stated ratio_bound is below the result's own ratio"
+
+
+def false_criteria(instance: Instance, stated: Fairness, found: Fairness) -> Iterator[str]:
+    names = {None, *(agent.name for agent in instance.agents)}
+    for name, claim in attrs.asdict(stated, recurse=False).items():
+        if {claim.holds, getattr(found, name).holds} == {True, False} or not {
+            claim.agent,
+            claim.other,
+        } <= names:
+            yield f"the result is wrong about whether it is {name}"
