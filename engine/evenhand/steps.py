@@ -109,7 +109,7 @@ class Solver(ABC):
 
     @abstractmethod
     def solve(self, problem: ShareProblem, budget: Budget) -> Bounds:
-        """Sound bounds, however small the budget. Calls for different agents may run in threads."""
+        """Sound bounds, however small the budget. Calls for different agents may run in parallel."""
 
 
 class Format(ABC):

@@ -3,14 +3,18 @@
 python tests/benchmarks/scale.py [university] [growth] [start-up] [jobs]
 """
 
+import compileall
+import random
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from processes import EVENHAND, answer, measure, print_table
+from share_grid import FAMILIES
 
-ESTATE = Path(__file__).parents[2] / "docs" / "examples" / "estate.csv"
+ROOT = Path(__file__).parents[2]
+ESTATE = ROOT / "docs" / "examples" / "estate.csv"
 ADDITIVE_SPECS = (
     *(
         "fewest-copies",
@@ -31,11 +35,11 @@ print(time.perf_counter() - start)
 """
 
 
-def generated(folder, family, agents, goods, *settings):
+def generated(folder, family, agents, goods):
     path = folder / f"{family}-{agents}x{goods}.csv"
     if not path.exists():
         size = ["--agents", agents, "--goods", goods, "--seed", 7]
-        measure([*EVENHAND, "generate", family, *size, *settings, "--quiet", "-o", path])
+        measure([*EVENHAND, "generate", family, *size, "--quiet", "-o", path])
     return path
 
 
@@ -78,27 +82,37 @@ def start_up(folder):
 
 
 def jobs(folder):
-    path = generated(folder, "uniform", 120, 40, "--set", f"high={2**48 - 1}")
-    (one, alone), (two, together) = (
-        answer("shares", path, "--out-of", 10, "--witnesses", "--time-limit", 600, "--jobs", count)
-        for count in (1, 2)
-    )
-    yield (
-        f"{alone.seconds:.1f} s",
-        f"{together.seconds:.1f} s",
-        f"{alone.seconds / together.seconds:.2f}",
-        one == two,
-    )
+    """Each agent's values are one instance of a hard cell of the share grid."""
+    for family, agents, bundles, goods in (
+        ("bits48", 200, 10, 40),
+        ("cents", 100, 20, 60),
+        ("bits48", 40, 10, 50),
+    ):
+        path = folder / "hard.csv"
+        rows = [[f"a{at}", *FAMILIES[family](random.Random(at), goods)] for at in range(agents)]
+        path.write_text("".join(f"{','.join(map(str, row))}\n" for row in [["agent", *range(goods)], *rows]))
+        (one, alone), (two, together) = (
+            answer("shares", path, "--out-of", bundles, "--witnesses", "--time-limit", 600, "--jobs", count)
+            for count in (1, 2)
+        )
+        times = (
+            f"{alone.seconds:.1f} s",
+            f"{together.seconds:.1f} s",
+            f"{alone.seconds / together.seconds:.2f}",
+        )
+        yield f"{agents} agents, {family} {bundles} x {goods}", *times, one == two
 
 
 PARTS = {
     "university": (university, ("Values", "Spec", "Status", "Copies", "Time", "loadtxt", "Ratio", "Memory")),
     "growth": (growth, ("Spec", "Status", "316 x 3162", "1000 x 10,000", "Time ratio", "Memory ratio")),
     "start-up": (start_up, ("Spec", "Time", "import numpy", "Ratio")),
-    "jobs": (jobs, ("One job", "Two jobs", "Ratio", "Same result")),
+    "jobs": (jobs, ("Shares", "One job", "Two jobs", "Ratio", "Same result")),
 }
 
 if __name__ == "__main__":
+    for source in ("engine", "plugins"):
+        compileall.compile_dir(ROOT / source, quiet=1)  # as pip does for any install but an editable one
     with tempfile.TemporaryDirectory() as scratch:
         measure([*EVENHAND, "shares", generated(Path(scratch), "correlated", 10, 400), "--quiet"])  # compile
         for name in sys.argv[1:] or PARTS:

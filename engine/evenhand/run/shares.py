@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import math
+import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from typing import Literal
 
@@ -20,6 +21,7 @@ from evenhand.model.oracle import Oracle
 from evenhand.model.result import Share, witnessed
 from evenhand.model.row import Indices
 from evenhand.model.share import Bounds, Partition, ShareProblem
+from evenhand.model.valuation import Function
 from evenhand.model.witness import Witness
 from evenhand.registry import Registry
 from evenhand.steps import Solver
@@ -28,8 +30,14 @@ progress = logging.getLogger("evenhand.progress")
 
 _FIRST_ROUND_STEPS = 2_000_000
 _FIRST_STEPS_AN_AGENT = (2_000, 200_000)
+_SECONDS_ALONE = 0.3
+_CLOSING_STEPS = 3_000_000
 GROWTH = 8
 """How many times more steps each round has than the one before."""
+
+
+_Advance = tuple[Bounds, int]
+"""The bounds after a round, and how many solvers have given up in it."""
 
 
 @attrs.define(eq=False)
@@ -57,7 +65,7 @@ class ShareBook:
         jobs: int = 1,
     ) -> None:
         self.instance, self.bundles = instance, bundles
-        self._registry, self._jobs = registry, jobs
+        self._registry, self._jobs, self._seconds_alone = registry, jobs, _SECONDS_ALONE
         self._supply = instance.supply(bundles)
         self._named_supply = dict(zip(instance.good_names, self._supply.tolist(), strict=True))
         self._even_supply = len(set(self._supply.tolist())) <= 1
@@ -100,6 +108,8 @@ class ShareBook:
             self._round(budget, self._steps)
             if budget.exhausted:
                 return
+            # A solver starts afresh in each round, so with nothing to do between rounds they had better be few.
+            self._steps = max(self._steps, _CLOSING_STEPS)
         self._round(budget, None)
 
     def offer(self, agent: int, partition: Partition) -> None:
@@ -199,36 +209,48 @@ class ShareBook:
 
     def _round(self, budget: Budget, steps: int | None) -> None:
         waiting = [task for task in self._tasks if task.open]
-        for done, task in enumerate(
-            self._each(lambda task: self._tighten(task, budget, steps), waiting, budget)
-        ):
+        advances = self._each(lambda at: self._tighten(waiting[at], budget, steps), len(waiting), budget)
+        for done, (known, gave_up) in enumerate(advances):
+            task = waiting[done]
+            task.problem, task.solvers = attrs.evolve(task.problem, known=known), task.solvers[gave_up:]
             self._publish(task)
             progress.debug("Shares: %d of %d open ones tried", done + 1, len(waiting))
         if waiting and not budget.exhausted:
             self._steps *= GROWTH
 
-    def _each(self, work: Callable[[_Task], _Task], tasks: list[_Task], budget: Budget) -> Iterator[_Task]:
-        if self._jobs == 1 or len(tasks) < 2:
-            yield from map(work, tasks)
-            return
-        with ThreadPoolExecutor(self._jobs) as pool:
-            try:
-                yield from pool.map(work, tasks)
-            except BaseException:
-                budget.cancel()
-                raise
+    def _each(self, work: Callable[[int], _Advance], count: int, budget: Budget) -> Iterator[_Advance]:
+        """Other cores join only after a while. Easy work is over by then, and a solver has been compiled."""
+        for at in range(count):
+            if (
+                self._jobs > 1
+                and at < count - 1
+                and self._seconds_alone <= 0
+                and budget.steps_left == math.inf
+            ):
+                from evenhand.run import parallel
 
-    def _tighten(self, task: _Task, budget: Budget, steps: int | None) -> _Task:
+                # A user's own function may hold things that do not survive a fork.
+                own_code = any(isinstance(agent.valuation, Function) for agent in self.instance.agents)
+                spread = (
+                    parallel.in_processes if parallel.can_fork() and not own_code else parallel.in_threads
+                )
+                yield from spread(work, range(at, count), self._jobs, budget)
+                return
+            started = time.monotonic()
+            yield work(at)
+            self._seconds_alone -= time.monotonic() - started
+
+    def _tighten(self, task: _Task, budget: Budget, steps: int | None) -> _Advance:
         """Each solver has its turn once the one before it has given up with steps to spare."""
-        while task.open:
-            solver, part = task.solvers[0], budget.part(steps)
+        problem = task.problem
+        for gave_up, solver in enumerate(task.solvers):
+            part = budget.part(steps)
             with blaming(self._registry.title(solver)):
-                answer = solver.solve(task.problem, part)
-                task.problem = attrs.evolve(task.problem, known=self._joined(task.problem, answer, solver))
-            if part.exhausted:
-                break
-            task.solvers.pop(0)
-        return task
+                answer = solver.solve(problem, part)
+                problem = attrs.evolve(problem, known=self._joined(problem, answer, solver))
+            if part.exhausted or problem.known.closed:
+                return problem.known, gave_up
+        return problem.known, len(task.solvers)
 
     def _joined(self, problem: ShareProblem, answer: Bounds, solver: Solver) -> Bounds:
         known = problem.known

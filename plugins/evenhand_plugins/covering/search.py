@@ -83,7 +83,11 @@ class Search:
             if self._few_goods:
                 self._branch(budget.part(4 * self._steps))
             self.negotiate(budget)
-            if not self.done and not self._counted:
+            if (
+                not self.done
+                and not self._counted
+                and budget.spend(len(self.demands) * len(self.stock.supply) // 30)
+            ):
                 self._counted, self.bound = True, max(self.bound, self._bound_by_counting())
             if not self.done and not self._few_goods:
                 self._branch(budget.part(2 * self._steps))

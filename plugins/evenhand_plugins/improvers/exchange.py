@@ -37,7 +37,7 @@ class Exchange:
             lifted, hopeful = False, np.full(len(self.levels), np.inf)
             hopeful[list(self.shares)] = 0
             while hopeful[agent := int((self.levels + hopeful).argmin())] == 0:
-                if not budget.spend(150 + len(self.good) // 8):
+                if not budget.spend(150 + len(self.good) // 4):
                     return
                 if self._lift(agent):
                     lifted = True

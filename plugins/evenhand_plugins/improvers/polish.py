@@ -38,9 +38,10 @@ class Polish(evenhand.Improver):
             return tidied
         appeal, polished = Appeal(state, shares), list(tidied)
         Exchange(instance, shares, appeal, polished).run(budget.part(steps / 4))
-        polished = _levelled(state, shares, appeal, polished, budget.part(budget.steps_left * 3 / 4))
-        polished = _without_waste(state, polished)
-        Exchange(instance, shares, appeal, polished).run(budget)
+        if budget.steps_left > instance.n * len(instance.goods):  # or no search would get anywhere
+            polished = _levelled(state, shares, appeal, polished, budget.part(budget.steps_left * 3 / 4))
+            polished = _without_waste(state, polished)
+            Exchange(instance, shares, appeal, polished).run(budget)
         # Where the targets are the shares' lower bounds, better ratios to the upper ones can lose ground on them.
         return (
             _without_waste(state, polished) if state.progress(polished) >= state.progress(tidied) else tidied
