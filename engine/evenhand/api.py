@@ -23,7 +23,7 @@ from evenhand.reading import read_instance
 from evenhand.reading.shapes import agent_entry
 from evenhand.registry import Registry, with_plugins
 from evenhand.run.audit import audit, load_result
-from evenhand.run.runner import run
+from evenhand.run.runner import run, zero_share_note
 from evenhand.run.shares import ShareBook
 from evenhand.run.tradeoff import Curve
 from evenhand.spec import CAPPED_SPEC, DEFAULT_SPEC, Spec, SpecLike, load_spec
@@ -78,6 +78,8 @@ def shares(
     budget, registry = budget_for(time_limit), with_plugins(plugins)
     solvers, instance = _solvers(solver, registry), read_instance(data, plugins=registry, **reading)
     book = _closed_book(instance, instance.n if out_of is None else out_of, solvers, budget, registry, jobs)
+    if instance.m < book.bundles:
+        log.warning(zero_share_note(instance, book))
     return Shares(
         book.bundles, {agent.name: book.named(at, witnesses) for at, agent in enumerate(instance.agents)}
     )

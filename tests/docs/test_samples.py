@@ -31,8 +31,8 @@ def shell(command, folder):
 
 
 def run_console(text, folder):
-    for session in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
-        command, _, shown = session.partition("\n")
+    for exchange in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+        command, _, shown = exchange.partition("\n")
         done = shell(command, folder)
         expected_exit = re.search(r"# exit (\d+)$", command)
         assert done.returncode == (int(expected_exit[1]) if expected_exit else 0), f"{command}\n{done.stderr}"

@@ -1,6 +1,5 @@
 """Running the command line, in this process or as a user would."""
 
-import subprocess
 import sys
 
 from typer.testing import CliRunner
@@ -13,7 +12,3 @@ COMMAND = [sys.executable, "-m", "evenhand"]
 def invoke(*arguments):
     """In this process. The answer has `exit_code`, `stdout` and `stderr`."""
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
-
-
-def spawn(*arguments, **options):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options)

@@ -68,7 +68,8 @@ def allocate(
             log.warning(line)
     destination.deliver(result, budget, content)
     if destination.format != "table" or output is not None:
-        log.info(wording.verdict(result))
+        for line in (*result.notes, wording.verdict(result)):
+            log.info(line)
     return _exit(budget, result)
 
 

@@ -58,7 +58,7 @@ def list_all(
     output_format: Annotated[str, typer.Option("--format", metavar="|".join(_FORMATS))] = "table",
     plugins: options.Plugins = None,
 ) -> Exit:
-    """List the built-in specs and every plugin, with its provider, needs and parameters."""
+    """List the built-in specs and studies, and every plugin, with its provider, needs and parameters."""
     if output_format not in _FORMATS:
         raise InputError(unknown("format", output_format, _FORMATS))
     rows = _catalogue(with_plugins(plugins or ()))
@@ -72,7 +72,10 @@ def list_all(
 
 
 def _catalogue(registry: Registry) -> list[dict[str, Any]]:
+    from evenhand.study.definition import built_in_studies
+
     rows = [_row("spec", name, "evenhand", load_spec(name).description) for name in built_in_names()]
+    rows += [_row("study", name, "evenhand", description) for name, description in built_in_studies().items()]
     for kind, (word, _) in hooks.KINDS.items():
         if word == "solver":
             rows.append(_row(word, "auto", "evenhand", "Tries the solvers that suit each agent's valuation."))
@@ -124,7 +127,7 @@ def _listing(rows: list[dict[str, Any]]) -> str:
     for row in rows:
         if row["kind"] != kind:
             kind = row["kind"]
-            lines += ["", "Families" if kind == "family" else f"{kind.title()}s"]
+            lines += ["", f"{kind.title()}s".replace("ys", "ies")]
         lines.append(printable(f"  {row['name']}  ({row['provider']})"))
         details = [
             row["description"],

@@ -1,4 +1,4 @@
-"""What surrounds every command: shared flags, messages on standard error, Ctrl-C, and exit codes."""
+"""What surrounds every command: shared flags, Ctrl-C, and exit codes."""
 
 from __future__ import annotations
 
@@ -8,23 +8,21 @@ import functools
 import inspect
 import io
 import logging
-import os
 import shutil
 import signal
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Callable, Iterator
-from typing import Annotated, Any, TextIO
+from typing import Annotated, Any
 
 import typer
 
 from evenhand.api import budget_for
 from evenhand.budget import Budget
+from evenhand.cli.messages import abandon, clear_progress, messages
 from evenhand.cli.reading import reading_options
 from evenhand.errors import InputError, PluginError
-from evenhand.report.text import printable
 
 log = logging.getLogger("evenhand")
 
@@ -66,7 +64,7 @@ def framed(command: Callable[..., Exit]) -> Callable[..., None]:
     def run(*, quiet: bool, debug: bool, context: typer.Context, **arguments: Any) -> None:
         if "reading" in own:
             arguments["reading"] = reading_options(**{name: arguments.pop(name) for name in reading})
-        with _messages(quiet):
+        with messages(quiet):
             raise typer.Exit(
                 _outcome(lambda: command(**arguments), debug or context.find_root().params["debug"])
             )
@@ -104,19 +102,14 @@ def interruptible(time_limit: float | None) -> Iterator[Budget]:
 
 def show(text: str | bytes) -> None:
     """Write to standard output."""
-    _Messages.clear_progress()
+    clear_progress()
     try:
         _write(text)
     except BrokenPipeError:
         raise
     except OSError as error:
-        _abandon(sys.stdout)
+        abandon(sys.stdout)
         raise InputError(f"cannot write to standard output: {error.strerror}") from error
-
-
-def _abandon(stream: TextIO) -> None:
-    """Send a failed stream nowhere, or Python complains of it as it exits."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _write(text: str | bytes) -> None:
@@ -142,7 +135,7 @@ def _outcome(work: Callable[[], Exit], debug: bool) -> Exit:
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     except BrokenPipeError:
-        _abandon(sys.stdout)
+        abandon(sys.stdout)
         return Exit.CLOSED_PIPE
     except Exception as failure:
         if debug:
@@ -157,48 +150,3 @@ def _outcome(work: Callable[[], Exit], debug: bool) -> Exit:
         )
         log.error(f"Error: {cause}" + ("" if debug else " (--debug shows the traceback)"))
         return Exit.FAILED
-
-
-class _Messages(logging.Handler):
-    """Notes as lines, and on a terminal the progress of long work as one line that rewrites itself."""
-
-    _progress_shown = False
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._next_progress = time.monotonic() + 0.5
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno > logging.DEBUG:
-            self.clear_progress()
-            try:
-                print(printable(record.getMessage()), file=sys.stderr, flush=True)
-            except OSError:  # nobody reads the notes, which is no reason to lose the answer
-                _abandon(sys.stderr)
-        elif time.monotonic() >= self._next_progress:
-            self._next_progress = time.monotonic() + 0.1
-            line = printable(record.getMessage())[: shutil.get_terminal_size().columns - 1]
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
-            _Messages._progress_shown = True
-
-    @classmethod
-    def clear_progress(cls) -> None:
-        if cls._progress_shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-            cls._progress_shown = False
-
-
-@contextlib.contextmanager
-def _messages(quiet: bool) -> Iterator[None]:
-    handler, progress = _Messages(), logging.getLogger("evenhand.progress")
-    levels = log.level, progress.level
-    log.addHandler(handler)
-    log.setLevel(logging.WARNING if quiet else logging.INFO)
-    progress.setLevel(logging.DEBUG if sys.stderr.isatty() and not quiet else logging.INFO)
-    try:
-        yield
-    finally:
-        handler.clear_progress()
-        log.removeHandler(handler)
-        log.setLevel(levels[0])
-        progress.setLevel(levels[1])

@@ -210,6 +210,7 @@ class ShareBook:
     def _round(self, budget: Budget, steps: int | None) -> None:
         waiting = [task for task in self._tasks if task.open]
         advances = self._each(lambda at: self._tighten(waiting[at], budget, steps), len(waiting), budget)
+        progress.debug("Shares: %d open", len(waiting))
         for done, (known, gave_up) in enumerate(advances):
             task = waiting[done]
             task.problem, task.solvers = attrs.evolve(task.problem, known=known), task.solvers[gave_up:]

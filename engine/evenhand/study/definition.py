@@ -51,8 +51,9 @@ class Study:
         return len(self.origins) * len(self.variants)
 
 
-def built_in_studies() -> list[str]:
-    return sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
+def built_in_studies() -> dict[str, str]:
+    """Each one's name, and the question that it asks."""
+    return {path.stem: str(read_document(path)["description"]) for path in sorted(_BUILT_IN.glob("*.yaml"))}
 
 
 def load_study(study: StudyLike, registry: Registry, seed: int | None = None) -> Study:

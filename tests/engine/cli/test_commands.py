@@ -1,5 +1,7 @@
+import contextlib
 import csv
 import json
+import os
 import subprocess
 import sys
 
@@ -7,11 +9,25 @@ import pytest
 import yaml
 
 from evenhand.run import runner
-from support.command_line import invoke
+from support.command_line import COMMAND, invoke
 from support.instances import CASES, ROOT
 
 NO_MMS = CASES / "no-mms-3x9.csv"
 ESTATE = ROOT / "docs" / "examples" / "estate.csv"
+SLOW_SOLVER = """
+import sys, evenhand
+
+class Slow(evenhand.Solver):
+    name = "slow"
+
+    def solve(self, problem, budget):
+        sys.stdin.read()
+        return problem.known
+
+@evenhand.hookimpl
+def evenhand_solvers():
+    return [Slow]
+"""
 
 
 def test_the_table_marks_copies_and_ends_with_what_was_proven():
@@ -161,3 +177,29 @@ def test_a_small_run_imports_nothing_heavy_and_shows_no_progress_in_a_pipe():
     assert "numpy" in imported
     assert not imported & {"numba", "cvxpy", "scipy", "matplotlib", "pandas", "dask", "jinja2"}
     assert "\x1b" not in stderr
+
+
+@pytest.mark.parametrize("command", ["allocate", "shares"])
+def test_more_agents_than_goods_points_to_supplies(tmp_path, command):
+    (tmp_path / "few.csv").write_text("agent,a\nAda,1\nBen,1\n")
+    assert "--supply" in invoke(command, tmp_path / "few.csv", "--format", "json").stderr
+
+
+def test_a_terminal_shows_progress_during_one_long_search_and_clears_it(tmp_path):
+    pty = pytest.importorskip("pty")
+    (tmp_path / "slow.py").write_text(SLOW_SOLVER)
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, "shares", ESTATE, "--solver", "slow", "--plugin", tmp_path / "slow.py"]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=terminal
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while shown.count(b"Shares: 3 open") < 2:
+            shown += os.read(screen, 1000)
+        process.stdin.close()
+        with contextlib.suppress(OSError):
+            while more := os.read(screen, 1000):
+                shown += more
+    os.close(screen)
+    assert shown.endswith(b"\r\x1b[K")
