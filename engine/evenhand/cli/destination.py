@@ -13,7 +13,7 @@ from evenhand.budget import Budget
 from evenhand.cli.frame import show, terminal_width
 from evenhand.errors import InputError
 from evenhand.model.result import Answer
-from evenhand.report.files import require_writable, write_whole
+from evenhand.report.files import as_bytes, require_writable, write_whole
 from evenhand.report.output import format_for, render, require_page_name
 
 log = logging.getLogger("evenhand")
@@ -57,7 +57,8 @@ class Destination:
         content = self.render(answer) if content is None else content
         try:
             if self.path is None:
-                show(content)
+                # A table is for this terminal. The other formats are UTF-8 whatever its encoding.
+                show(content if self.format == "table" else as_bytes(content))
             else:
                 _save(self.path, content, budget)
         except (InputError, OSError):

@@ -29,9 +29,13 @@ def require_writable(path: Path) -> None:
             draft.touch(exist_ok=False)
 
 
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Write beside the file, then rename, so that a failure leaves any old file as it was."""
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    data = as_bytes(content)
     with _writing(path):
         if _is_stream(path):
             with path.open("ab") as stream:

@@ -203,3 +203,10 @@ def test_a_terminal_shows_progress_during_one_long_search_and_clears_it(tmp_path
                 shown += more
     os.close(screen)
     assert shown.endswith(b"\r\x1b[K")
+
+
+def test_csv_keeps_names_whatever_the_terminals_encoding(tmp_path):
+    (tmp_path / "in.csv").write_text("agent,a\nZoë,1\n", encoding="utf-8")
+    command = [*COMMAND, "shares", tmp_path / "in.csv", "--format", "csv"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)
+    assert "Zoë,1,1".encode() in done.stdout
