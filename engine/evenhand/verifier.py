@@ -121,3 +121,8 @@ def _over_promise(copies: Copies, promise: Promise) -> list[str]:
             if count > promise.per_good
         ]
     return problems
+
+
+def beats_lower_bounds(found: Copies, stated: Copies) -> bool:
+    """Whether these copies are fewer or cheaper than the stated bounds allow."""
+    return (stated.lower_bound or 0) > found.total or (stated.cost_lower_bound or 0) > found.cost

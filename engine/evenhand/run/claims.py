@@ -13,7 +13,7 @@ from evenhand.model.numbers import exact_text
 from evenhand.model.result import AgentResult, Fairness, Result
 from evenhand.model.share import Partition
 from evenhand.run.shares import ShareBook
-from evenhand.verifier import Verdict
+from evenhand.verifier import Verdict, beats_lower_bounds
 
 
 def held_bundles(instance: Instance, claimed: Result) -> tuple[Allocation, list[str]]:
@@ -98,8 +98,7 @@ def false_totals(instance: Instance, claimed: Result, verdict: Verdict) -> Itera
 
 def false_bounds(claimed: Result, verdict: Verdict) -> Iterator[str]:
     """Bounds on all allocations that this very one goes beyond."""
-    stated, found = claimed.copies, verdict.copies
-    beaten = (stated.lower_bound or 0) > found.total or (stated.cost_lower_bound or 0) > found.cost
+    beaten = beats_lower_bounds(verdict.copies, claimed.copies)
     aimed_at = 1 if claimed.pipeline.get("alpha") == "auto" else claimed.promise.alpha
     if beaten and verdict.status == "proven" and verdict.ratio >= aimed_at:
         yield "the stated lower bound is above the result's own copies"

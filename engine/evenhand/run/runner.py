@@ -20,7 +20,7 @@ from evenhand.run.shares import GROWTH, ShareBook
 from evenhand.run.steps import Attempt, Runner
 from evenhand.spec import Spec
 from evenhand.state import State
-from evenhand.verifier import Verdict, check_witnesses, judge
+from evenhand.verifier import Verdict, beats_lower_bounds, check_witnesses, judge
 
 _SHARES_TIME = 0.75
 """The part of the time limit that may go into shares. The rest is kept for allocating."""
@@ -175,7 +175,7 @@ class _Run:
                 (each.cost_bound for each in outcomes if each.cost_bound is not None), default=None
             ),
         )
-        beaten = (copies.lower_bound or 0) > copies.total or (copies.cost_lower_bound or 0) > copies.cost
+        beaten = beats_lower_bounds(verdict.copies, copies)
         if beaten and verdict.status == "proven" and verdict.ratio >= self.promise.alpha:
             raise PluginError(
                 f"{self.registry.title(self.spec.finish)} stated a lower bound that its result beats"

@@ -56,8 +56,13 @@ class Search:
         self._few_goods = len(stock.supply) <= _FEW_GOODS and len(demands) <= _FEW_GOODS // 2
 
     @property
+    def _goal(self) -> int:
+        """The weight at which there is no reason to look further."""
+        return max(self.bound, self._enough)
+
+    @property
     def done(self) -> bool:
-        return self.weight <= max(self.bound, self._enough)
+        return self.weight <= self._goal
 
     @property
     def impossible(self) -> bool:
@@ -71,11 +76,7 @@ class Search:
     def negotiate(self, budget: evenhand.Budget) -> None:
         """One round of local search alone."""
         if not self.done:
-            self._keep(
-                self._negotiation.improve(
-                    self.weight, max(self.bound, self._enough), budget.part(self._steps)
-                )
-            )
+            self._keep(self._negotiation.improve(self.weight, self._goal, budget.part(self._steps)))
 
     def run(self, budget: evenhand.Budget) -> None:
         """Go on until the question is settled or the budget ends."""
@@ -134,8 +135,8 @@ class Search:
                 return
             self._branching = branching.Branching(self._listed or [], self.stock, self._scarcity)
         # The bound is far quicker to raise by one than to meet, and that often settles it.
-        for to_beat in sorted({max(self.bound, self._enough) + 1, self.weight}):
-            complete = self._branching.run(to_beat, max(self.bound, self._enough), budget)
+        for to_beat in sorted({self._goal + 1, self.weight}):
+            complete = self._branching.run(to_beat, self._goal, budget)
             self._keep(self._branching.best)
             if complete:
                 self.bound = min(to_beat, self.weight)
@@ -157,7 +158,7 @@ class Search:
         from evenhand_plugins.covering.program import Program
 
         self._program = self._program or Program(self.demands, self.stock)
-        found = self._program.solve(self.weight, max(self.bound, self._enough), budget)
+        found = self._program.solve(self.weight, self._goal, budget)
         self.bound = max(self.bound, found.bound)
         if found.bundles is not None:
             self.offer(found.bundles)
